@@ -1,14 +1,10 @@
-export { InputError } from "./base/errors.js";
-export { type CheckOptions, checkDump } from "./check/check-dump.js";
-export { loadProtocol } from "./check/discovery/bundled.js";
-export { PROTOCOL_NAMES } from "./check/discovery/catalog.js";
-export type { Selection } from "./check/plan.js";
+export { InputError } from "./base/index.js";
+export { loadProtocol, PROTOCOL_NAMES } from "./bind/index.js";
+export type { Selection } from "./check/index.js";
+export { type CheckOptions, checkDump } from "./check/index.js";
 export type * from "./check/results.js";
-export type { Waiver } from "./check/waivers.js";
-export { loadDiagrams, type ParseOptions, parseDiagrams } from "./diagram/file.js";
-export type { Diagram, DiagramFile, Place } from "./diagram/model.js";
-export { DiagramError, type Problem } from "./diagram/problems.js";
-export { type Imported, type ImportOptions, importWaveDrom } from "./diagram/wavedrom/index.js";
+export type { Diagram, DiagramFile, Place } from "./diagram/index.js";
+export { DiagramError, loadDiagrams, type ParseOptions, type Problem, parseDiagrams } from "./diagram/index.js";
 export {
   type Monitor,
   type MonitorFile,
@@ -16,11 +12,12 @@ export {
   type MonitorRequest,
   writeMonitors,
 } from "./monitor/index.js";
-export type { RtlSources } from "./netlist/model.js";
-export type { ProveOptions } from "./prove/options.js";
-export { proveDesign } from "./prove/prove.js";
-export { type ReachOptions, type ReachReport, reachDesign } from "./prove/reach/design.js";
+export type { Waiver } from "./project/index.js";
+export type { ProveOptions } from "./prove/index.js";
+export { proveDesign } from "./prove/index.js";
 export type * from "./prove/results.js";
-export { type Drawing, drawingOf, htmlOf, junitOf, svgOf } from "./report/index.js";
-export { formatReport } from "./report/terminal.js";
-export { type SimulateOptions, type Simulation, simulate } from "./sim/simulate.js";
+export { type ReachOptions, type ReachReport, reachDesign } from "./reach/index.js";
+export { type Drawing, drawingOf, formatReport, htmlOf, junitOf, svgOf } from "./report/index.js";
+export type { RtlSources } from "./rtl/index.js";
+export { type SimulateOptions, type Simulation, simulate } from "./sim/index.js";
+export { type Imported, type ImportOptions, importWaveDrom } from "./wavedrom/index.js";

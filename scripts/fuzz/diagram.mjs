@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { compile, sizeAutomaton } from "../../src/automata/index.ts";
-import { packagePath } from "../../src/base/paths.ts";
-import { checkDump } from "../../src/check/index.ts";
-import { loadDiagrams } from "../../src/diagram/index.ts";
+import { compile, sizeAutomaton } from "../../src/automata/index.js";
+import { packagePath } from "../../src/base/paths.js";
+import { checkDump } from "../../src/check/index.js";
+import { loadDiagrams } from "../../src/diagram/index.js";
 
 const EVERYTHING = `param N = 3
 let big = {2{a[3:0], b}} << N

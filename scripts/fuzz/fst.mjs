@@ -1,10 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { withScratchFolder } from "../../src/base/cleanup.ts";
-import { MAX_SIGNAL_WIDTH } from "../../src/trace/model.ts";
-import { historyOf } from "../../test/fst/history.ts";
-import { block, fstOf, hierarchyOf, long, Type, varint, wrapped } from "../../test/fst/write-fst.ts";
+import { withScratchFolder } from "../../src/base/cleanup.js";
+import { MAX_SIGNAL_WIDTH } from "../../src/trace/model.js";
+import { historyOf } from "../../test/trace/fst/history.js";
+import { block, fstOf, hierarchyOf, long, Type, varint, wrapped } from "../../test/trace/fst/write-fst.js";
 
 const signals = [
   { name: "clk", width: 1 },

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { isProof, readReport } from "../../src/cli/farm/saved.ts";
-import { htmlOf, junitOf } from "../../src/report/index.ts";
-import { formatProof } from "../../src/report/proof-terminal.ts";
-import { formatReport } from "../../src/report/terminal.ts";
+import { isProof, readReport } from "../../src/cli/farm/saved.js";
+import { htmlOf, junitOf } from "../../src/report/index.js";
+import { formatProof } from "../../src/report/proof-terminal.js";
+import { formatReport } from "../../src/report/terminal.js";
 
 const SAVED = join("test", "farm", "format-1");
 

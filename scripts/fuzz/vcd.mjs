@@ -1,9 +1,9 @@
 import { deepStrictEqual } from "node:assert";
 import { gzipSync } from "node:zlib";
-import { InputError } from "../../src/base/errors.ts";
-import { openDump } from "../../src/trace/index.ts";
-import { randomVcd } from "../../test/trace/random-vcd.ts";
-import { eventsOf, openText } from "../../test/trace/support.ts";
+import { InputError } from "../../src/base/errors.js";
+import { openDump } from "../../src/trace/index.js";
+import { randomVcd } from "../../test/trace/random-vcd.js";
+import { eventsOf, openText } from "../../test/trace/support.js";
 import { seededDice } from "./engine/mutate.mjs";
 
 const HIERARCHY = `$date today $end $timescale 10 ns $end

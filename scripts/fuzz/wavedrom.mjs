@@ -1,7 +1,7 @@
 import { ok } from "node:assert";
-import { decodeText } from "../../src/base/text.ts";
-import { importWaveDrom } from "../../src/diagram/wavedrom/index.ts";
-import { PICTURES, toWaveDrom } from "../../test/wavedrom/pictures.ts";
+import { decodeText } from "../../src/base/text.js";
+import { importWaveDrom } from "../../src/wavedrom/index.js";
+import { PICTURES, toWaveDrom } from "../../test/wavedrom/pictures.js";
 
 const RENDERED = `clock negedge clk
 let busy = a && !b

@@ -1,4 +1,4 @@
-import type { Diagram, Wave } from "../diagram/model.js";
+import type { Diagram, Wave } from "../diagram/index.js";
 import { BlockBuilder, Names } from "./builder.js";
 import type { Context } from "./context.js";
 import { deadlinesOf, dependencyParts } from "./dependency-parts.js";

@@ -1,4 +1,4 @@
-import type { Diagram, Wave } from "../diagram/model.js";
+import type { Diagram, Wave } from "../diagram/index.js";
 import type { BlockBuilder } from "./builder.js";
 import type { Labels } from "./labels.js";
 import { any } from "./logic.js";

@@ -1,5 +1,5 @@
-import type { Bounds, Dependency } from "../diagram/model.js";
-import { isChange, START, transitionsOf } from "../diagram/order.js";
+import type { Bounds, Dependency } from "../diagram/index.js";
+import { isChange, START, transitionsOf } from "../diagram/index.js";
 import { addPart, type Context, wavesWith } from "./context.js";
 import { all, any, not } from "./logic.js";
 import type { Deadline, Fault, Logic, Part } from "./model.js";

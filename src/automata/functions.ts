@@ -1,4 +1,4 @@
-import type { FunctionName } from "../diagram/functions.js";
+import type { FunctionName } from "../diagram/index.js";
 import { numberOf } from "./depth.js";
 import { all, any, binary, COUNT_WIDTH, choose, constant, differs, FALSE, isTrue, not, same, TRUE } from "./logic.js";
 import type { Logic } from "./model.js";

@@ -1,4 +1,33 @@
 export { compile } from "./compile.js";
-export * from "./model.js";
+export { OUT_OF_ROOM } from "./depth.js";
+export { all, any, binary, choose, constant, differs, FALSE, not, reference, TRUE } from "./logic.js";
+export {
+  type Automaton,
+  type AutomatonOf,
+  type Block,
+  type Capacity,
+  type Deadline,
+  FAULT_KINDS,
+  type Fault,
+  type FaultKind,
+  type Lanes,
+  type Locator,
+  type Logic,
+  type Part,
+  type PartKind,
+  type Reached,
+  type Reference,
+  type Register,
+  type Shape,
+  type SizedAutomaton,
+  type SizedLogic,
+  type Slice,
+  type Source,
+  type Timer,
+  type Transaction,
+  type WidthOf,
+  type Wire,
+} from "./model.js";
 export { selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
-export { operandsOf, substitute } from "./walk.js";
+export { mapAutomaton, mapOperands, operandsOf, substitute } from "./walk.js";
+export { describeDelay, describeLabel } from "./wording.js";

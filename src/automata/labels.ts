@@ -1,5 +1,5 @@
-import type { Diagram, Wave } from "../diagram/model.js";
-import { exactDelay, groupBy, isChange, START, transitionsOf } from "../diagram/order.js";
+import type { Diagram, Wave } from "../diagram/index.js";
+import { exactDelay, groupBy, isChange, START, transitionsOf } from "../diagram/index.js";
 import type { BlockBuilder } from "./builder.js";
 import { all, any, differs, not, TRUE } from "./logic.js";
 import type { Locator, Logic, Reference, Timer } from "./model.js";

@@ -1,4 +1,4 @@
-import type { BinaryOperator, Constant } from "../diagram/model.js";
+import type { BinaryOperator, Constant } from "../diagram/index.js";
 import type { Logic, Reference } from "./model.js";
 
 export function constant(width: number, value: number | bigint): Constant {

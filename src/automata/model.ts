@@ -9,7 +9,7 @@ import type {
   Select,
   SignalName,
   Unary,
-} from "../diagram/model.js";
+} from "../diagram/index.js";
 
 /** The present value of a wire or register. */
 export interface Reference {

@@ -1,4 +1,4 @@
-import { unorderedPairs } from "../diagram/order.js";
+import { unorderedPairs } from "../diagram/index.js";
 import { BlockBuilder } from "./builder.js";
 import { addPart, type Context, wavesWith } from "./context.js";
 import { all, choose, not, TRUE } from "./logic.js";

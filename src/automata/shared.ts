@@ -1,4 +1,4 @@
-import type { Diagram, Expression } from "../diagram/model.js";
+import type { Diagram, Expression } from "../diagram/index.js";
 import { BlockBuilder, type Names } from "./builder.js";
 import { numberOf } from "./depth.js";
 import { FUNCTIONS } from "./functions.js";

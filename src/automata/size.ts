@@ -1,7 +1,6 @@
-import { InputError } from "../base/errors.js";
-import { LIMITS } from "../diagram/limits.js";
-import type { Index, Select, SignalName } from "../diagram/model.js";
-import { formatPlace } from "../diagram/problems.js";
+import { InputError } from "../base/index.js";
+import type { Index, Select, SignalName } from "../diagram/index.js";
+import { formatPlace, LIMITS } from "../diagram/index.js";
 import { binary, constant, ONE_BIT_OPERATORS, TRUE } from "./logic.js";
 import type { Automaton, Lanes, Logic, Reference, Shape, SizedAutomaton, SizedLogic } from "./model.js";
 import { mapAutomaton } from "./walk.js";

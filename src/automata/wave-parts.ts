@@ -1,5 +1,5 @@
-import type { Point, Wave } from "../diagram/model.js";
-import { groupBy, START, transitionsOf } from "../diagram/order.js";
+import type { Point, Wave } from "../diagram/index.js";
+import { groupBy, START, transitionsOf } from "../diagram/index.js";
 import { addPart, type Context, wavesWith } from "./context.js";
 import { all, any, binary, differs, firstOf, not, TRUE } from "./logic.js";
 import type { Fault, Logic, Part } from "./model.js";

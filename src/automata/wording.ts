@@ -1,7 +1,6 @@
-import { counted } from "../base/text.js";
-import { formatDuration } from "../base/time.js";
-import type { Diagram, Expression } from "../diagram/model.js";
-import { exactDelay } from "../diagram/order.js";
+import { counted, formatDuration } from "../base/index.js";
+import type { Diagram, Expression } from "../diagram/index.js";
+import { exactDelay } from "../diagram/index.js";
 
 /** An amount of the diagram's own time: `8 cycles`, `2 ticks`, `1.5 ns`. */
 export function describeDelay(diagram: Diagram, amount: bigint): string {

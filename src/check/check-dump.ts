@@ -1,8 +1,6 @@
-import { openDump } from "../trace/index.js";
-import { type Dump, type OpenOptions, RECORD_WORDS, type ReadOptions, type Signal } from "../trace/model.js";
-import { describeSources } from "./binding.js";
-import { findCopies } from "./discovery/copies.js";
-import type { Discovery } from "./discovery/settle.js";
+import type { Discovery } from "../bind/index.js";
+import { describeSources, findCopies } from "../bind/index.js";
+import { type Dump, type OpenOptions, openDump, RECORD_WORDS, type ReadOptions, type Signal } from "../trace/index.js";
 import { Plan, type Selection } from "./plan.js";
 import type { CheckReport } from "./results.js";
 import { type RunOptions, Session } from "./session.js";

@@ -1,17 +1,6 @@
-export { bindDiagram, bindDiagrams } from "./bind-diagram.js";
-export {
-  applySources,
-  type Bindable,
-  type Binding,
-  type BindOptions,
-  describeSources,
-  type Namespace,
-} from "./binding.js";
 export { type CheckOptions, checkDump } from "./check-dump.js";
-export { loadProtocol } from "./discovery/bundled.js";
-export { PROTOCOL_NAMES } from "./discovery/catalog.js";
-export { type Bus, bindProtocols, type Discovery } from "./discovery/settle.js";
-export type { Selection } from "./plan.js";
-export type * from "./results.js";
+export { Plan, type Selection } from "./plan.js";
+export type { CheckReport, CheckResult, Coverage, Failure, FoundBus, Latency, Verdict, Waveform } from "./results.js";
+export { Slots } from "./run/slots.js";
+export { type RunOptions, Session } from "./session.js";
 export { overallVerdict } from "./verdict.js";
-export type { Waiver } from "./waivers.js";

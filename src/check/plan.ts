@@ -1,17 +1,21 @@
-import { InputError } from "../base/errors.js";
-import type { Params } from "../diagram/constants.js";
-import type { Diagram } from "../diagram/model.js";
-import type { Dump, Signal } from "../trace/model.js";
-import { bindDiagrams } from "./bind-diagram.js";
-import type { Binding, Namespace } from "./binding.js";
-import { ambientsOf } from "./discovery/ambient.js";
-import { checkProtocolName } from "./discovery/bundled.js";
-import { tracesOf } from "./discovery/clock.js";
-import { rises } from "./discovery/evidence.js";
-import { type Candidate, type FindOptions, findBuses } from "./discovery/find.js";
-import { Sample } from "./discovery/sample.js";
-import { type Discovery, settleBuses } from "./discovery/settle.js";
+import { InputError } from "../base/index.js";
+import type { Binding, Namespace } from "../bind/index.js";
+import {
+  ambientsOf,
+  bindDiagrams,
+  type Candidate,
+  checkProtocolName,
+  type Discovery,
+  type FindOptions,
+  findBuses,
+  rises,
+  settleBuses,
+  tracesOf,
+} from "../bind/index.js";
+import type { Diagram, Params } from "../diagram/index.js";
+import type { Dump, Signal } from "../trace/index.js";
 import { Slots } from "./run/slots.js";
+import { Sample } from "./sample.js";
 
 /** What to check, and where. With neither diagrams nor protocols, every bus that can be found. */
 export interface Selection extends FindOptions {

@@ -1,6 +1,6 @@
-import type { FaultKind, PartKind } from "../automata/model.js";
-import type { Place } from "../diagram/model.js";
-import type { Drawing } from "../report/drawing.js";
+import type { FaultKind, PartKind } from "../automata/index.js";
+import type { Place } from "../diagram/index.js";
+import type { Drawing } from "../report/index.js";
 
 // Everything here is plain JSON. Times are decimal strings in the dump's own ticks.
 

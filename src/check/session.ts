@@ -1,6 +1,7 @@
-import { TIME_UNITS } from "../base/time.js";
-import type { Dump, Signal } from "../trace/model.js";
-import type { Binding } from "./binding.js";
+import { TIME_UNITS } from "../base/index.js";
+import type { Binding } from "../bind/index.js";
+import { type Waiver, waiverFor } from "../project/index.js";
+import type { Dump, Signal } from "../trace/index.js";
 import { Arena } from "./fused/arena.js";
 import { seatBytes } from "./fused/seat.js";
 import type { CheckResult } from "./results.js";
@@ -10,7 +11,6 @@ import { type Run, Runner } from "./run/runner.js";
 import type { Slots } from "./run/slots.js";
 import { Stepper } from "./run/stepper.js";
 import { vetBinding } from "./run/vet.js";
-import { type Waiver, waiverFor } from "./waivers.js";
 
 export const DEFAULT_MAX_FAILURES = 20;
 const MOST_WAVEFORMS = 200;

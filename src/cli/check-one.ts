@@ -1,12 +1,10 @@
-import { checkDump } from "../check/check-dump.js";
-import { loadProtocol } from "../check/discovery/bundled.js";
-import type { Selection } from "../check/plan.js";
-import type { CheckReport } from "../check/results.js";
-import type { RunOptions } from "../check/session.js";
-import { parseDiagrams } from "../diagram/file.js";
-import type { DiagramFile } from "../diagram/model.js";
-import { drawingKey, drawingOf } from "../report/drawing.js";
-import type { OpenOptions, ReadOptions } from "../trace/model.js";
+import { loadProtocol } from "../bind/index.js";
+import type { CheckReport, RunOptions, Selection } from "../check/index.js";
+import { checkDump } from "../check/index.js";
+import type { DiagramFile } from "../diagram/index.js";
+import { parseDiagrams } from "../diagram/index.js";
+import { drawingKey, drawingOf } from "../report/index.js";
+import type { OpenOptions, ReadOptions } from "../trace/index.js";
 import type { DiagramText } from "./diagrams.js";
 
 export interface SelectionRequest extends Omit<Selection, "diagrams"> {

@@ -1,11 +1,9 @@
-import { InputError } from "../base/errors.js";
-import { nearestNames } from "../base/nearest.js";
-import { loadProtocol } from "../check/discovery/bundled.js";
-import { PROTOCOL_NAMES } from "../check/discovery/catalog.js";
-import type { DiagramFile } from "../diagram/model.js";
+import { InputError, nearestNames } from "../base/index.js";
+import { loadProtocol, PROTOCOL_NAMES } from "../bind/index.js";
+import type { DiagramFile } from "../diagram/index.js";
+import { type Config, type ConfigBinding, findConfig, loadConfig } from "../project/index.js";
+import type { CheckFlags } from "./check/command.js";
 import { type CheckRequest, filesOf, type SelectionRequest } from "./check-one.js";
-import type { CheckFlags } from "./commands/check.js";
-import { type Config, type ConfigBinding, findConfig, loadConfig } from "./config.js";
 import { readDiagramText, vetFlags, warningsOf } from "./diagrams.js";
 
 const asText = (values: ConfigBinding["map"] = {}): Record<string, string> =>

@@ -1,12 +1,7 @@
-import { InputError } from "../base/errors.js";
-import { nearestNames } from "../base/nearest.js";
-import { readText } from "../base/text.js";
-import { loadProtocol } from "../check/discovery/bundled.js";
-import { CATALOG, PROTOCOL_NAMES, rolesOf } from "../check/discovery/catalog.js";
-import { parseDiagrams } from "../diagram/file.js";
-import { LIMITS } from "../diagram/limits.js";
-import type { Diagram, DiagramFile } from "../diagram/model.js";
-import { formatProblem } from "../diagram/problems.js";
+import { InputError, nearestNames, readText } from "../base/index.js";
+import { CATALOG, loadProtocol, PROTOCOL_NAMES, rolesOf } from "../bind/index.js";
+import type { Diagram, DiagramFile } from "../diagram/index.js";
+import { formatProblem, LIMITS, parseDiagrams } from "../diagram/index.js";
 import type { BindingFlags, DiagramFlags } from "./diagram-flags.js";
 
 export interface DiagramText {

@@ -1,19 +1,18 @@
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { Command, CommanderError } from "commander";
-import { errorCode, errorMessage, fileError, InputError } from "../base/errors.js";
-import { packagePath } from "../base/paths.js";
-import { addCheckCommand } from "./commands/check.js";
-import { addDemoCommand } from "./commands/demo.js";
-import { addImportCommand } from "./commands/import.js";
-import { addLintCommand } from "./commands/lint.js";
-import { addMergeCommand } from "./commands/merge.js";
-import { addMonitorCommand } from "./commands/monitor.js";
-import { addProveCommand } from "./commands/prove.js";
-import { addReachCommand } from "./commands/reach.js";
-import { addRenderCommand } from "./commands/render.js";
-import { addSignalsCommand } from "./commands/signals.js";
-import { addSimCommand } from "./commands/sim.js";
+import { errorCode, errorMessage, fileError, InputError, packagePath } from "../base/index.js";
+import { addCheckCommand } from "./check/command.js";
+import { addDemoCommand } from "./demo/command.js";
+import { addImportCommand } from "./import/command.js";
+import { addLintCommand } from "./lint/command.js";
+import { addMergeCommand } from "./merge/command.js";
+import { addMonitorCommand } from "./monitor/command.js";
+import { addProveCommand } from "./prove/command.js";
+import { addReachCommand } from "./reach/command.js";
+import { addRenderCommand } from "./render/command.js";
+import { addSignalsCommand } from "./signals/command.js";
+import { addSimCommand } from "./sim/command.js";
 import { Status } from "./status.js";
 
 const OVERVIEW = `

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import type { Report } from "../report/summary.js";
+import type { Report } from "../report/index.js";
 
 export interface OutputFlags {
   readonly html?: string;

@@ -1,6 +1,6 @@
-import { printable } from "../base/text.js";
-import type { CheckReport } from "../check/results.js";
-import { formatReport } from "../report/terminal.js";
+import { printable } from "../base/index.js";
+import type { CheckReport } from "../check/index.js";
+import { formatReport } from "../report/index.js";
 import { Status } from "./status.js";
 
 export function usesColour(): boolean {

@@ -1,4 +1,4 @@
-import { onExit } from "../base/cleanup.js";
+import { onExit } from "../base/index.js";
 
 export interface ProgressLine {
   show(text: string): void;

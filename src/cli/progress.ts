@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { printable } from "../base/text.js";
-import type { ReadOptions } from "../trace/model.js";
+import { printable } from "../base/index.js";
+import type { ReadOptions } from "../trace/index.js";
 import { progressLine } from "./progress-line.js";
 
 const FIRST_SHOWN_AFTER_MS = 700;

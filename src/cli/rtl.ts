@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
-import type { RtlSources } from "../netlist/model.js";
+import type { RtlSources } from "../rtl/index.js";
 import { collect, collectAssignment } from "./flags.js";
 
 export interface RtlFlags {

@@ -1,13 +1,17 @@
 import { statSync } from "node:fs";
-import type { Shape } from "../automata/model.js";
-import { errorMessage, InputError } from "../base/errors.js";
-import { writeWhole } from "../base/output.js";
-import { findSignal } from "../base/scopes.js";
-import { annotationsOf } from "../report/annotations.js";
-import { entryToOpen, gtkwaveOf, tracedPaths } from "../report/gtkwave.js";
-import { htmlOf } from "../report/html.js";
-import { junitOf } from "../report/junit.js";
-import { type Entry, type Report, summarize } from "../report/summary.js";
+import type { Shape } from "../automata/index.js";
+import { errorMessage, findSignal, InputError, writeWhole } from "../base/index.js";
+import {
+  annotationsOf,
+  type Entry,
+  entryToOpen,
+  gtkwaveOf,
+  htmlOf,
+  junitOf,
+  type Report,
+  summarize,
+  tracedPaths,
+} from "../report/index.js";
 import type { OutputFlags } from "./outputs.js";
 
 /** GTKWave knows a bus only by its declared range, so the header is read again; a pipe's cannot be. */

@@ -1,4 +1,4 @@
-import { formatDuration } from "../base/time.js";
+import { formatDuration } from "../base/index.js";
 import { type Constants, ParamOff } from "./constants.js";
 import { LIMITS } from "./limits.js";
 import type { Bounds } from "./model.js";

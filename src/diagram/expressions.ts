@@ -1,4 +1,4 @@
-import { nearestNames } from "../base/nearest.js";
+import { nearestNames } from "../base/index.js";
 import { type Constants, plainName } from "./constants.js";
 import { isFunctionName, SIGNATURES, type Signature } from "./functions.js";
 import { LIMITS } from "./limits.js";

@@ -1,4 +1,4 @@
-import { readText } from "../base/text.js";
+import { readText } from "../base/index.js";
 import { type Params, plainName } from "./constants.js";
 import { definitionsIn, Elaboration } from "./elaborate.js";
 import { LIMITS } from "./limits.js";

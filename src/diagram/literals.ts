@@ -1,4 +1,4 @@
-import { parseDecimal, TIME_UNITS } from "../base/time.js";
+import { parseDecimal, TIME_UNITS } from "../base/index.js";
 import { LIMITS } from "./limits.js";
 import type { Constant, Place } from "./model.js";
 import { refuse } from "./problems.js";

@@ -1,5 +1,5 @@
 import { EOF, type IToken, tokenMatcher } from "chevrotain";
-import { nearestNames } from "../base/nearest.js";
+import { nearestNames } from "../base/index.js";
 import { isFunctionName } from "./functions.js";
 import { Grammar, TooDeep, wordOf } from "./grammar.js";
 import { LIMITS } from "./limits.js";

@@ -1,5 +1,4 @@
-import { InputError } from "../base/errors.js";
-import { printable } from "../base/text.js";
+import { InputError, printable } from "../base/index.js";
 import type { Place } from "./model.js";
 
 export interface Problem {

@@ -1,4 +1,4 @@
-import { nearestNames } from "../base/nearest.js";
+import { nearestNames } from "../base/index.js";
 import { exactDelay, isChange, START, sortLabels, type Timing, type Transition, transitionsOf } from "./order.js";
 import type { Problem } from "./problems.js";
 

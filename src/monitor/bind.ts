@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../base/index.js";
 import type { Framing } from "./framing.js";
 import type { Plan } from "./plan.js";
 import { block, comment, formatString, header, identifier, type Lines, UNSAFE } from "./text.js";

@@ -1,6 +1,22 @@
-import { type Automaton, type Block, type Logic, operandsOf, type Register, type Wire } from "../automata/index.js";
-import { all, any, binary, choose, constant, differs, FALSE, not, reference, TRUE } from "../automata/logic.js";
-import { mapOperands } from "../automata/walk.js";
+import {
+  type Automaton,
+  all,
+  any,
+  type Block,
+  binary,
+  choose,
+  constant,
+  differs,
+  FALSE,
+  type Logic,
+  mapOperands,
+  not,
+  operandsOf,
+  type Register,
+  reference,
+  TRUE,
+  type Wire,
+} from "../automata/index.js";
 import type { Timing } from "./timing.js";
 
 // Names made here have a colon, so that none is also the automaton's.

@@ -1,5 +1,5 @@
 import type { Logic } from "../automata/index.js";
-import { all, any, FALSE, not, reference, TRUE } from "../automata/logic.js";
+import { all, any, FALSE, not, reference, TRUE } from "../automata/index.js";
 import { ADVANCES, BEGINS, STEP } from "./circuit.js";
 import type { Printer } from "./printer.js";
 import { comment, type Lines, statement } from "./text.js";

@@ -1,6 +1,5 @@
-import { InputError } from "../base/errors.js";
-import { formatPlace } from "../diagram/index.js";
-import { groupBy } from "../diagram/order.js";
+import { InputError } from "../base/index.js";
+import { formatPlace, groupBy } from "../diagram/index.js";
 import { bindStatement, STOP_YOSYS } from "./bind.js";
 import { groupModule } from "./group.js";
 import { monitorModules } from "./module.js";

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { formatDuration } from "../base/time.js";
+import { formatDuration } from "../base/index.js";
 import { errorReports } from "./bind.js";
 import { coneOf } from "./circuit.js";
 import { ASSUME, formalStatements } from "./formal.js";

@@ -1,5 +1,5 @@
 import type { Logic, Part } from "../automata/index.js";
-import { reference } from "../automata/logic.js";
+import { reference } from "../automata/index.js";
 import { coneOf } from "./circuit.js";
 import { declareInput, defaultWidth } from "./ports.js";
 import { Printer } from "./printer.js";

@@ -1,14 +1,15 @@
 import {
   type Automaton,
   compile,
+  FALSE,
   type Logic,
   type Shape,
   type Source,
   sizeAutomaton,
   substitute,
+  TRUE,
 } from "../automata/index.js";
-import { FALSE, TRUE } from "../automata/logic.js";
-import { counted } from "../base/text.js";
+import { counted } from "../base/index.js";
 import type { Constant, Diagram } from "../diagram/index.js";
 import { buildCircuit, type Circuit, nodesOf } from "./circuit.js";
 import { Ports } from "./ports.js";

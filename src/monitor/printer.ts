@@ -1,5 +1,5 @@
 import type { Lanes, Logic, Register } from "../automata/index.js";
-import { TRUE } from "../automata/logic.js";
+import { TRUE } from "../automata/index.js";
 import type { BinaryOperator, Constant } from "../diagram/index.js";
 import type { Plan } from "./plan.js";
 import { type Lines, statement } from "./text.js";

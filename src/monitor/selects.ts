@@ -1,7 +1,6 @@
 import type { Automaton, Logic, Shape, SizedAutomaton, Wire } from "../automata/index.js";
-import { reference } from "../automata/logic.js";
-import { mapAutomaton, mapOperands } from "../automata/walk.js";
-import { LIMITS } from "../diagram/limits.js";
+import { mapAutomaton, mapOperands, reference } from "../automata/index.js";
+import { LIMITS } from "../diagram/index.js";
 
 function unknownBits(width: number): Logic[] {
   const ones = (1n << BigInt(width)) - 1n;

@@ -1,5 +1,4 @@
-import { InputError } from "../base/errors.js";
-import { formatDuration } from "../base/time.js";
+import { formatDuration, InputError } from "../base/index.js";
 import { type Bounds, type Diagram, formatPlace, precedencesOf, START } from "../diagram/index.js";
 
 function greatestDivisor(a: bigint, b: bigint): bigint {

@@ -1,10 +1,10 @@
 import { extname } from "node:path";
-import { InputError } from "../base/errors.js";
-import { type Aig, type Literal, nodeOf, not, writeAiger } from "../netlist/index.js";
-import type { Goal } from "./engines/search.js";
+import { type Aig, type Literal, nodeOf, not, writeAiger } from "../aig/index.js";
+import { InputError } from "../base/index.js";
+import type { Goal } from "../engines/index.js";
+import { Problem } from "../engines/index.js";
 import { lassoGoal } from "./parts/finish.js";
 import { exactGoal } from "./parts/safety.js";
-import { Problem } from "./problem.js";
 import type { Product } from "./product/product.js";
 
 type Writer = (aig: Aig, bad: readonly Literal[], names: readonly string[]) => Uint8Array | string;

@@ -1,11 +1,11 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { writeWhole } from "../base/output.js";
-import type { Run } from "../netlist/index.js";
+import { writeWhole } from "../base/index.js";
+import type { Engines } from "../engines/index.js";
+import { Search } from "../engines/index.js";
+import type { Run } from "../rtl/index.js";
 import { runToVcd } from "../sim/index.js";
 import { emitProduct, productWriter } from "./emit.js";
-import { Search } from "./engines/search.js";
-import type { Engines } from "./engines/solver.js";
 import type { ProveOptions } from "./options.js";
 import { findWitness } from "./parts/witness.js";
 import type { Entry, Product } from "./product/product.js";

@@ -1,7 +1,6 @@
-import type { Shard } from "../base/shard.js";
-import type { BindOptions } from "../check/binding.js";
-import type { Params } from "../diagram/index.js";
-import type { Diagram } from "../diagram/model.js";
+import type { Shard } from "../base/index.js";
+import type { BindOptions } from "../bind/index.js";
+import type { Diagram, Params } from "../diagram/index.js";
 import type { ProofMethod } from "./results.js";
 
 /** What is to be proved, and under which assumptions. */

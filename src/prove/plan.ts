@@ -1,6 +1,7 @@
-import { InputError } from "../base/errors.js";
-import type { Diagram } from "../diagram/model.js";
-import { type Aig, copyCone, type Literal, type Netlist, TRUE } from "../netlist/index.js";
+import { type Aig, copyCone, type Literal, TRUE } from "../aig/index.js";
+import { InputError } from "../base/index.js";
+import type { Diagram } from "../diagram/index.js";
+import type { Netlist } from "../rtl/index.js";
 import type { Claim } from "./options.js";
 import { finishObligation } from "./parts/finish.js";
 import { inductionObligations } from "./parts/induction.js";

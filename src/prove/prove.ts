@@ -1,12 +1,11 @@
 import { availableParallelism } from "node:os";
-import { stampShard, takeShard } from "../base/shard.js";
-import { describeSources } from "../check/binding.js";
-import { loadNetlist, type Netlist, type RtlSources, writeAiger } from "../netlist/index.js";
-import { drawingKey, drawingOf } from "../report/drawing.js";
-import { type Abc, openAbc } from "./abc.js";
+import { writeAiger } from "../aig/index.js";
+import { stampShard, takeShard } from "../base/index.js";
+import { describeSources } from "../bind/index.js";
+import { type Abc, openAbc, Scheduler, scoped } from "../engines/index.js";
+import { drawingKey, drawingOf } from "../report/index.js";
+import { loadNetlist, type Netlist, type RtlSources } from "../rtl/index.js";
 import { productWriter } from "./emit.js";
-import { Scheduler } from "./engines/scheduler.js";
-import { scoped } from "./engines/signals.js";
 import { ProofFiles } from "./files.js";
 import { DEFAULT_TIMEOUT_SECONDS, type ProveOptions } from "./options.js";
 import { planTimeCheck, type TimeCheck } from "./parts/nonzeno.js";

@@ -1,8 +1,8 @@
-import type { PartKind } from "../automata/model.js";
-import type { ShardStamp } from "../base/shard.js";
-import type { Failure } from "../check/results.js";
-import type { Place } from "../diagram/model.js";
-import type { Drawing } from "../report/drawing.js";
+import type { PartKind } from "../automata/index.js";
+import type { ShardStamp } from "../base/index.js";
+import type { Failure } from "../check/index.js";
+import type { Place } from "../diagram/index.js";
+import type { Drawing } from "../report/index.js";
 
 // Everything here is plain JSON. Times of failures are decimal strings in the ticks of the counterexample's dump.
 

@@ -1,5 +1,5 @@
-import { OUT_OF_ROOM } from "../automata/depth.js";
-import type { Netlist } from "../netlist/index.js";
+import { OUT_OF_ROOM } from "../automata/index.js";
+import type { Netlist } from "../rtl/index.js";
 import { DEFAULT_TIMEOUT_SECONDS, type ProveOptions } from "./options.js";
 import { type Plan, planProof } from "./plan.js";
 import type { ProveReport, ProveResult } from "./results.js";

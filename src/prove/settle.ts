@@ -1,8 +1,7 @@
 import { setMaxListeners } from "node:events";
-import { groupBy } from "../diagram/order.js";
-import { Search } from "./engines/search.js";
-import { pause, scoped } from "./engines/signals.js";
-import type { Engines } from "./engines/solver.js";
+import { groupBy } from "../diagram/index.js";
+import type { Engines } from "../engines/index.js";
+import { pause, Search, scoped } from "../engines/index.js";
 import type { Task } from "./plan.js";
 import type { Product, Setting } from "./product/product.js";
 import { type Replayed, replayFailure } from "./replay.js";

@@ -1,5 +1,5 @@
-import type { Binding } from "../check/index.js";
-import type { DesignSignal } from "../netlist/index.js";
+import type { Binding } from "../bind/index.js";
+import type { DesignSignal } from "../rtl/index.js";
 import type { Claim } from "./options.js";
 import { isInput } from "./product/buses.js";
 import type { Product } from "./product/product.js";

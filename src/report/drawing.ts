@@ -1,4 +1,4 @@
-import type { Diagram, Expression, Level, Place, Wave } from "../diagram/model.js";
+import type { Diagram, Expression, Level, Place, Wave } from "../diagram/index.js";
 
 /** How a level is drawn: as a line, as a hatched "anything", or as a bus with its text. */
 export type Shape = "low" | "high" | "any" | "value";

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
-import type { Shape } from "../automata/model.js";
-import { parseDuration } from "../base/time.js";
-import type { Failure } from "../check/results.js";
+import type { Shape } from "../automata/index.js";
+import { parseDuration } from "../base/index.js";
+import type { Failure } from "../check/index.js";
 import { spellOut } from "./markup.js";
 import { type Entry, failureText, titleOf } from "./summary.js";
 

@@ -1,7 +1,6 @@
-import { counted } from "../base/text.js";
-import { formatTime } from "../base/time.js";
-import type { Coverage, Latency } from "../check/results.js";
-import type { ProofPart } from "../prove/results.js";
+import { counted, formatTime } from "../base/index.js";
+import type { Coverage, Latency } from "../check/index.js";
+import type { ProofPart } from "../prove/index.js";
 import { type Content, markup } from "./markup.js";
 
 const MOST_BARS = 16;

@@ -1,4 +1,4 @@
-import type { Failure } from "../check/results.js";
+import type { Failure } from "../check/index.js";
 import { coverageHtml, proofPartsHtml } from "./html-coverage.js";
 import { type Content, markup } from "./markup.js";
 import { paint } from "./picture.js";

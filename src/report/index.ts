@@ -1,7 +1,10 @@
 export { annotationsOf } from "./annotations.js";
 export { type Drawing, drawingKey, drawingOf } from "./drawing.js";
+export { entryToOpen, gtkwaveOf, tracedPaths } from "./gtkwave.js";
 export { htmlOf } from "./html.js";
 export { junitOf } from "./junit.js";
-export type { Report } from "./summary.js";
+export { formatProof } from "./proof-terminal.js";
+export { type Entry, type Report, summarize } from "./summary.js";
 export { svgOf } from "./svg.js";
+export { formatReport } from "./terminal.js";
 export { waveDromOf } from "./wavedrom.js";

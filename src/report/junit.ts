@@ -1,4 +1,4 @@
-import { groupBy } from "../diagram/order.js";
+import { groupBy } from "../diagram/index.js";
 import { type Content, markup } from "./markup.js";
 import {
   type Entry,

@@ -1,4 +1,4 @@
-import { Schedule } from "../base/schedule.js";
+import { Schedule } from "../base/index.js";
 import type { Drawing } from "./drawing.js";
 
 /** One run of a diagram, in columns. In a clocked diagram a column is a step, but for the gaps. */

@@ -1,6 +1,5 @@
-import { counted, printable } from "../base/text.js";
-import { formatTime } from "../base/time.js";
-import type { ProofPart, ProofVerdict, ProveReport, ProveResult } from "../prove/results.js";
+import { counted, formatTime, printable } from "../base/index.js";
+import type { ProofPart, ProofVerdict, ProveReport, ProveResult } from "../prove/index.js";
 import { describeFailure } from "./terminal.js";
 import { indent, paint, type TerminalOptions } from "./terminal-style.js";
 

@@ -1,6 +1,5 @@
-import { formatDigits } from "../base/digits.js";
-import { formatTime } from "../base/time.js";
-import type { Failure, Waveform } from "../check/results.js";
+import { formatDigits, formatTime } from "../base/index.js";
+import type { Failure, Waveform } from "../check/index.js";
 import type { Drawing, DrawnDependency, Shape } from "./drawing.js";
 import { layOut } from "./layout.js";
 

@@ -1,7 +1,6 @@
-import { counted } from "../base/text.js";
-import { formatTime } from "../base/time.js";
-import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/results.js";
-import type { ProveReport, ProveResult } from "../prove/results.js";
+import { counted, formatTime } from "../base/index.js";
+import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/index.js";
+import type { ProveReport, ProveResult } from "../prove/index.js";
 import { type Drawing, drawingKey } from "./drawing.js";
 
 /** A check of several dumps also lists each with its verdict. */

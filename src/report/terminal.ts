@@ -1,8 +1,6 @@
-import { counted, printable } from "../base/text.js";
-import { formatTime } from "../base/time.js";
-import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/results.js";
-import { groupBy } from "../diagram/order.js";
-import { formatExcerpt, formatPlace } from "../diagram/problems.js";
+import { counted, formatTime, printable } from "../base/index.js";
+import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/index.js";
+import { formatExcerpt, formatPlace, groupBy } from "../diagram/index.js";
 import { indent, paint, type TerminalOptions } from "./terminal-style.js";
 import { drawWaveform } from "./waveform-text.js";
 

@@ -1,5 +1,4 @@
-import type { Extension } from "../diagram/wavedrom/model.js";
-import type { Unpictured } from "../diagram/wavedrom/statements.js";
+import type { Extension, Unpictured } from "../wavedrom/index.js";
 import type { Drawing, DrawnWave } from "./drawing.js";
 import { type Layout, layOut } from "./layout.js";
 import { isWritten } from "./scene.js";

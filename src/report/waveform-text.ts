@@ -1,7 +1,5 @@
-import { formatDigits } from "../base/digits.js";
-import { printable } from "../base/text.js";
-import { formatTime } from "../base/time.js";
-import type { Failure, Waveform } from "../check/results.js";
+import { formatDigits, formatTime, printable } from "../base/index.js";
+import type { Failure, Waveform } from "../check/index.js";
 
 const LINE_WIDTH = 104;
 const MOST_STEPS = 12;

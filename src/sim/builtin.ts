@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
-import { WholeFile } from "../base/output.js";
-import type { Netlist } from "../netlist/model.js";
+import { WholeFile } from "../base/index.js";
+import type { Netlist } from "../rtl/index.js";
 import type { Evaluator } from "./evaluator.js";
 import { randomRun, type Stimulus } from "./random-run.js";
 import { VcdWriter } from "./vcd-writer.js";

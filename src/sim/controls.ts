@@ -1,7 +1,6 @@
-import { InputError } from "../base/errors.js";
-import { nearestNames } from "../base/nearest.js";
-import { type Literal, nodeOf, TRUE } from "../netlist/aig.js";
-import type { DesignSignal, Netlist } from "../netlist/model.js";
+import { type Literal, nodeOf, TRUE } from "../aig/index.js";
+import { InputError, nearestNames } from "../base/index.js";
+import type { DesignSignal, Netlist } from "../rtl/index.js";
 
 /** A bit of an input that is not random. `active` is a clock's level after its edge, or a reset's while it resets. */
 export interface Control {

@@ -1,4 +1,4 @@
-import { type Aig, type Literal, nodeOf } from "../netlist/aig.js";
+import { type Aig, type Literal, nodeOf } from "../aig/index.js";
 
 /** Runs a graph step by step: `evaluate` with the step's inputs, read values, `advance`. Free latches start at 0. */
 export class Evaluator {

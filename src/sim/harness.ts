@@ -1,4 +1,4 @@
-import type { Netlist, PortInput } from "../netlist/model.js";
+import type { Netlist, PortInput } from "../rtl/index.js";
 import { recordRun } from "./builtin.js";
 import type { Stimulus } from "./random-run.js";
 import { stepTime } from "./vcd-writer.js";

@@ -3,11 +3,8 @@ import { once } from "node:events";
 import { createReadStream, existsSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
-import { onExit } from "../base/cleanup.js";
-import { fileError, InputError } from "../base/errors.js";
-import { WholeFile } from "../base/output.js";
-import { findProgram } from "../base/paths.js";
-import type { SourceSet } from "../netlist/sources.js";
+import { fileError, findProgram, InputError, onExit, WholeFile } from "../base/index.js";
+import type { SourceSet } from "../rtl/index.js";
 import { HARNESS, harnessText, verilogString } from "./harness.js";
 
 export interface Icarus {

@@ -1,6 +1,6 @@
-import { InputError } from "../base/errors.js";
-import { nodeOf } from "../netlist/aig.js";
-import type { Netlist, PortInput } from "../netlist/model.js";
+import { nodeOf } from "../aig/index.js";
+import { InputError } from "../base/index.js";
+import type { Netlist, PortInput } from "../rtl/index.js";
 import type { Control, Controls } from "./controls.js";
 import { Evaluator } from "./evaluator.js";
 

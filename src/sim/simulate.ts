@@ -1,10 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
-import { withScratchFolder } from "../base/cleanup.js";
-import { InputError } from "../base/errors.js";
-import { netlistOf } from "../netlist/load.js";
-import type { Netlist, RtlSources } from "../netlist/model.js";
-import { SourceSet } from "../netlist/sources.js";
+import { InputError, withScratchFolder } from "../base/index.js";
+import type { Netlist, RtlSources } from "../rtl/index.js";
+import { netlistOf, SourceSet } from "../rtl/index.js";
 import { simulateNetlist } from "./builtin.js";
 import { type Control, findControls } from "./controls.js";
 import { playRandomInputs, timeLimit } from "./harness.js";

@@ -1,4 +1,4 @@
-import type { DesignScope, DesignSignal, Netlist } from "../netlist/model.js";
+import type { DesignScope, DesignSignal, Netlist } from "../rtl/index.js";
 import type { Evaluator } from "./evaluator.js";
 
 const CLOCK_PERIOD = 10;

@@ -1,5 +1,5 @@
-import { writeWhole } from "../base/output.js";
-import type { Netlist, Run } from "../netlist/model.js";
+import { writeWhole } from "../base/index.js";
+import type { Netlist, Run } from "../rtl/index.js";
 import { Evaluator } from "./evaluator.js";
 import { VcdWriter } from "./vcd-writer.js";
 

@@ -1,4 +1,4 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../base/index.js";
 import { type Channel, MAX_SCOPE_DEPTH, type Scope, type Signal, type ValueKind } from "./model.js";
 import { parseReference, unescapeName } from "./names.js";
 

@@ -1,9 +1,9 @@
-import { InputError } from "../base/errors.js";
+import { InputError } from "../base/index.js";
 import type { Dump, OpenOptions } from "./model.js";
 import { Source } from "./source.js";
 import { openVcd } from "./vcd/dump.js";
 
-export { signalPath, walkSignals } from "../base/scopes.js";
+export { signalPath, walkSignals } from "../base/index.js";
 export * from "./model.js";
 export { slotCount } from "./values.js";
 

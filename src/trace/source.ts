@@ -1,7 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import type { Readable } from "node:stream";
-import { errorCode, errorMessage, fileError, InputError } from "../base/errors.js";
-import { utf16Encoding } from "../base/text.js";
+import { errorCode, errorMessage, fileError, InputError, utf16Encoding } from "../base/index.js";
 
 const CHUNK_BYTES = 65536;
 /** Enough to tell gzip, FST, UTF-16 and a byte order mark. */

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import schema from "../../rtd.schema.json";
-import { PROTOCOL_NAMES } from "../../src/check/index.js";
+import { PROTOCOL_NAMES } from "../../src/bind/index.js";
 import { rtd, rtdJson, scratch } from "../support/run.js";
 import { vcdOf } from "./support.js";
 

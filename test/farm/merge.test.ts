@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { joinItems, parseShard, stampShard } from "../../src/base/shard.js";
+import { joinItems, parseShard, stampShard } from "../../src/base/index.js";
 import { readReport } from "../../src/cli/farm/saved.js";
 import { vetWholeRun } from "../../src/cli/farm/whole-run.js";
 import { fuzz } from "../support/mutate.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadNetlist } from "../../src/netlist/index.js";
+import { loadNetlist } from "../../src/rtl/index.js";
 import { Evaluator } from "../../src/sim/index.js";
 import { root, run } from "../support/run.js";
 

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { checkDump } from "../../src/check/index.js";
 import { loadDiagrams } from "../../src/diagram/index.js";
-import { loadNetlist } from "../../src/netlist/index.js";
 import { proveDesign } from "../../src/prove/index.js";
+import { loadNetlist } from "../../src/rtl/index.js";
 import { simulate } from "../../src/sim/index.js";
 import { root, rtd, run, scratch } from "../support/run.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
+import { Aig, TRUE } from "../../src/aig/index.js";
 import { compile, sizeAutomaton } from "../../src/automata/index.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { Aig, TRUE } from "../../src/netlist/index.js";
-import { play } from "../../src/prove/engines/runs.js";
+import { play } from "../../src/engines/index.js";
 import { Circuit } from "../../src/prove/product/circuit.js";
 import { trackAll } from "../../src/prove/product/trackers.js";
 import { sampleCases } from "../reference/cases.js";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { loadNetlist } from "../../src/netlist/index.js";
 import { proveDesign } from "../../src/prove/index.js";
+import { loadNetlist } from "../../src/rtl/index.js";
 import { scratch } from "../support/run.js";
 
 /** Loads a design once, and gives a function that proves the text of diagrams on it. */

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { reachDesign } from "../../src/prove/reach/index.js";
+import { reachDesign } from "../../src/reach/index.js";
 import { command, rtd, rtdJson, scratch } from "../support/run.js";
 
 /** One design, in the library, where Yosys stays warm. */

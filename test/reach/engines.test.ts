@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Aig, TRUE, words } from "../../src/netlist/index.js";
-import { BddManager } from "../../src/prove/reach/bdd/manager.js";
-import { runAlong } from "../../src/prove/reach/bdd/replay.js";
-import { searchWithBdds } from "../../src/prove/reach/bdd/search.js";
-import { searchExplicitly } from "../../src/prove/reach/explicit/search.js";
-import { checkNonZeno, countStates, decideByStates, NoAnswer } from "../../src/prove/reach/index.js";
-import { permuting, sortingNetwork } from "../../src/prove/reach/symmetry.js";
+import { Aig, TRUE, words } from "../../src/aig/index.js";
+import { BddManager } from "../../src/reach/bdd/manager.js";
+import { runAlong } from "../../src/reach/bdd/replay.js";
+import { searchWithBdds } from "../../src/reach/bdd/search.js";
+import { searchExplicitly } from "../../src/reach/explicit/search.js";
+import { checkNonZeno, countStates, decideByStates, NoAnswer } from "../../src/reach/index.js";
+import { permuting, sortingNetwork } from "../../src/reach/symmetry.js";
 import { arbitrary } from "../reference/dice.js";
 import { evaluate, naiveSearch, pack, statesOn } from "./naive.js";
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
-import { findProgram } from "../../src/base/paths.js";
+import { findProgram } from "../../src/base/index.js";
 
 let launching: ReturnType<typeof chromium.launch> | undefined;
 afterAll(async () => (await launching)?.close());

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Schedule } from "../../src/base/schedule.js";
+import { Schedule } from "../../src/base/index.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { drawingOf, svgOf } from "../../src/report/index.js";
 import { layOut } from "../../src/report/layout.js";

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { findControls } from "../../src/sim/controls.js";
 import { stepTime, writeRun } from "../../src/sim/index.js";
 import { randomRun } from "../../src/sim/random-run.js";
-import { load, signal } from "../netlist/support.js";
+import { load, signal } from "../rtl/support.js";
 import { rtdJson, scratch } from "../support/run.js";
 
 const levels = (controls) => controls.map(({ signal, active }) => `${signal.name}=${active}`);

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { openDump, signalPath, walkSignals } from "../../src/trace/index.js";
+import { signalPath, walkSignals } from "../../src/base/index.js";
+import { openDump } from "../../src/trace/index.js";
 import { hasShared, shared } from "../support/run.js";
 import { readNaively } from "./reference.js";
 import { channelsOf, eventsOf, eventsOfFile, openText } from "./support.js";

@@ -1,4 +1,5 @@
-import { openDump, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_FRACTION, TAG_TIME, walkSignals } from "../../src/trace/index.js";
+import { walkSignals } from "../../src/base/index.js";
+import { openDump, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_FRACTION, TAG_TIME } from "../../src/trace/index.js";
 import { Source } from "../../src/trace/source.js";
 import { openVcd } from "../../src/trace/vcd/dump.js";
 import { withoutIdleTimes } from "./reference.js";

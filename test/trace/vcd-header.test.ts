@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { signalPath, walkSignals } from "../../src/trace/index.js";
+import { signalPath, walkSignals } from "../../src/base/index.js";
 import { header, openText } from "./support.js";
 
 async function signalsOf(text) {

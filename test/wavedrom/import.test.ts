@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { readEdgeBounds, writeBounds } from "../../src/diagram/wavedrom/edge-bounds.js";
-import { importWaveDrom } from "../../src/diagram/wavedrom/index.js";
+import { readEdgeBounds, writeBounds } from "../../src/wavedrom/edge-bounds.js";
+import { importWaveDrom } from "../../src/wavedrom/index.js";
 import { fuzz } from "../support/mutate.js";
 import { root, rtd, scratch } from "../support/run.js";
 import { PICTURES } from "./pictures.js";

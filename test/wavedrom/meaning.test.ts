@@ -6,7 +6,7 @@ import { expect, it } from "vitest";
 import parseWaveLane from "../../node_modules/wavedrom/lib/parse-wave-lane.js";
 import { checkDump } from "../../src/check/index.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { importWaveDrom } from "../../src/diagram/wavedrom/index.js";
+import { importWaveDrom } from "../../src/wavedrom/index.js";
 import { scaled, seed } from "../reference/cases.js";
 import { arbitrary } from "../reference/dice.js";
 import { scratch } from "../support/run.js";

@@ -1,7 +1,7 @@
 // WaveDrom sources in the styles that people write, shared by the tests and the fuzzer.
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { unpicturedParts } from "../../src/diagram/wavedrom/index.js";
 import { drawingOf, waveDromOf } from "../../src/report/index.js";
+import { unpicturedParts } from "../../src/wavedrom/index.js";
 
 export const PICTURES = {
   handshake: `// A comment, bare keys, single quotes and trailing commas.

@@ -1,4 +1,4 @@
-import type { Constant } from "../../diagram/model.js";
+import type { Constant } from "../../diagram/index.js";
 import { ONE, ONES, type Word, type Words, ZERO } from "./words.js";
 
 /** Four-state bits as words, lowest first: `a` holds values and `b` unknowns. Bits above the width are 0. */

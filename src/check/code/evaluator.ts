@@ -1,5 +1,5 @@
-import type { Reached, SizedLogic } from "../../automata/model.js";
-import type { BinaryOperator, UnaryOperator } from "../../diagram/model.js";
+import type { Reached, SizedLogic } from "../../automata/index.js";
+import type { BinaryOperator, UnaryOperator } from "../../diagram/index.js";
 import { BitOperators, type Bits, bit, bitsOf, constantBits, maskOf, wordCount } from "./bits.js";
 import type { Layout, Storage } from "./layout.js";
 import { ONE, type Word, type Words, ZERO } from "./words.js";

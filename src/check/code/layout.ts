@@ -1,5 +1,5 @@
-import type { Reached, Register, SizedAutomaton, SizedLogic } from "../../automata/model.js";
-import { operandsOf } from "../../automata/walk.js";
+import type { Reached, Register, SizedAutomaton, SizedLogic } from "../../automata/index.js";
+import { operandsOf } from "../../automata/index.js";
 import { wordCount } from "./bits.js";
 
 /** Where a register's words are kept. One that is never unknown has no words for unknowns. */

@@ -1,4 +1,4 @@
-import { FAULT_KINDS, type Fault, type Part, type Register, type SizedLogic } from "../../automata/model.js";
+import { FAULT_KINDS, type Fault, type Part, type Register, type SizedLogic } from "../../automata/index.js";
 import { wordCount } from "./bits.js";
 import { LABEL_CELLS, type Layout } from "./layout.js";
 import { ScriptEvaluator } from "./script-evaluator.js";

@@ -1,4 +1,4 @@
-import type { Reached } from "../../automata/model.js";
+import type { Reached } from "../../automata/index.js";
 import { Evaluator } from "./evaluator.js";
 import type { Layout, Storage } from "./layout.js";
 import type { Word } from "./words.js";

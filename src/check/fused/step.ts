@@ -1,4 +1,4 @@
-import type { Reached, Register, SizedLogic } from "../../automata/model.js";
+import type { Reached, Register, SizedLogic } from "../../automata/index.js";
 import { Evaluator } from "../code/evaluator.js";
 import type { Storage } from "../code/layout.js";
 import { ONE, type Word, ZERO } from "../code/words.js";

@@ -1,4 +1,4 @@
-import type { Dependency } from "../../diagram/model.js";
+import type { Dependency } from "../../diagram/index.js";
 import { LABEL_CELLS, type Layout } from "../code/layout.js";
 import type { Cells } from "../code/program.js";
 import type { Coverage, Latency } from "../results.js";

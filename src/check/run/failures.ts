@@ -1,6 +1,6 @@
-import type { SizedLogic } from "../../automata/model.js";
-import { describeDelay, describeLabel } from "../../automata/wording.js";
-import { formatDigits } from "../../base/digits.js";
+import type { SizedLogic } from "../../automata/index.js";
+import { describeDelay, describeLabel } from "../../automata/index.js";
+import { formatDigits } from "../../base/index.js";
 import { LABEL_CELLS, type Layout } from "../code/layout.js";
 import type { Cells, Memory, Program } from "../code/program.js";
 import type { Failure, Waveform } from "../results.js";

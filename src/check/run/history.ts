@@ -1,5 +1,5 @@
-import { signalPath } from "../../base/scopes.js";
-import { RECORD_WORDS, type Signal, TAG_FRACTION, TAG_TIME } from "../../trace/model.js";
+import { signalPath } from "../../base/index.js";
+import { RECORD_WORDS, type Signal, TAG_FRACTION, TAG_TIME } from "../../trace/index.js";
 import type { Waveform } from "../results.js";
 import type { Slots } from "./slots.js";
 import { MILLIONTHS, ticksBetween, timeText } from "./times.js";

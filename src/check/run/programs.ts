@@ -1,9 +1,8 @@
-import { compile } from "../../automata/compile.js";
-import type { Automaton } from "../../automata/model.js";
-import { sizeAutomaton } from "../../automata/size.js";
-import type { Diagram } from "../../diagram/model.js";
-import type { Signal } from "../../trace/model.js";
-import { applySources, type Binding, describeSource } from "../binding.js";
+import type { Automaton } from "../../automata/index.js";
+import { compile, sizeAutomaton } from "../../automata/index.js";
+import { applySources, type Binding, describeSource } from "../../bind/index.js";
+import type { Diagram } from "../../diagram/index.js";
+import type { Signal } from "../../trace/index.js";
 import { Layout, type Pieces } from "../code/layout.js";
 import { Program } from "../code/program.js";
 import { unitsConverter } from "./unclocked.js";

@@ -1,6 +1,6 @@
-import { formatDuration, formatTime } from "../../base/time.js";
-import type { Signal } from "../../trace/model.js";
-import { type Binding, describeSources } from "../binding.js";
+import { formatDuration, formatTime } from "../../base/index.js";
+import { type Binding, describeSources } from "../../bind/index.js";
+import type { Signal } from "../../trace/index.js";
 import { type Cells, type Machine, type Memory, Outcome, type Program, Sensed } from "../code/program.js";
 import type { Arena } from "../fused/arena.js";
 import type { CheckResult, Failure } from "../results.js";

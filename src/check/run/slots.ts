@@ -1,7 +1,5 @@
-import { InputError } from "../../base/errors.js";
-import { signalPath } from "../../base/scopes.js";
-import { type Channel, MAX_SIGNAL_WIDTH, type Signal } from "../../trace/model.js";
-import { slotCount } from "../../trace/values.js";
+import { InputError, signalPath } from "../../base/index.js";
+import { type Channel, MAX_SIGNAL_WIDTH, type Signal, slotCount } from "../../trace/index.js";
 
 /** The channels to read from a dump, and where each one's words are kept. */
 export class Slots {

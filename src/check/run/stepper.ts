@@ -1,4 +1,4 @@
-import { RECORD_WORDS, TAG_DUMP_OFF, TAG_FRACTION, TAG_TIME } from "../../trace/model.js";
+import { RECORD_WORDS, TAG_DUMP_OFF, TAG_FRACTION, TAG_TIME } from "../../trace/index.js";
 import { Crew } from "./crew.js";
 import { STRETCH_WORDS } from "./history.js";
 import type { Run, Runner } from "./runner.js";

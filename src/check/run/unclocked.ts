@@ -1,4 +1,4 @@
-import type { Diagram } from "../../diagram/model.js";
+import type { Diagram } from "../../diagram/index.js";
 import type { Run, Runner } from "./runner.js";
 import { MILLIONTHS, ticksBetween } from "./times.js";
 

@@ -1,8 +1,8 @@
-import { InputError } from "../../base/errors.js";
-import type { Diagram, Expression } from "../../diagram/model.js";
-import { formatPlace } from "../../diagram/problems.js";
-import type { Signal } from "../../trace/model.js";
-import { type Binding, describeSource } from "../binding.js";
+import { InputError } from "../../base/index.js";
+import { type Binding, describeSource } from "../../bind/index.js";
+import type { Diagram, Expression } from "../../diagram/index.js";
+import { formatPlace } from "../../diagram/index.js";
+import type { Signal } from "../../trace/index.js";
 
 /** The signals whose bits a diagram takes for a number, and does not merely compare with their own past. */
 function numericSignals(diagram: Diagram): Set<string> {

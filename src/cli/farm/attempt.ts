@@ -1,5 +1,5 @@
-import { errorMessage, InputError } from "../../base/errors.js";
-import type { CheckReport } from "../../check/results.js";
+import { errorMessage, InputError } from "../../base/index.js";
+import type { CheckReport } from "../../check/index.js";
 import { type CheckRequest, checkOne } from "../check-one.js";
 import { unreadable } from "./join.js";
 

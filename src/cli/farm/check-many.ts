@@ -1,5 +1,5 @@
 import { existsSync, statSync } from "node:fs";
-import { stampShard, takeShard } from "../../base/shard.js";
+import { stampShard, takeShard } from "../../base/index.js";
 import type { CheckRequest } from "../check-one.js";
 import { findDumps } from "./files.js";
 import type { FarmFlags } from "./flags.js";

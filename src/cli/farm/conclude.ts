@@ -1,4 +1,4 @@
-import { counted, printable } from "../../base/text.js";
+import { counted, printable } from "../../base/index.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
 import { checkStatus, printReport } from "../print-report.js";
 import { Status } from "../status.js";

@@ -1,6 +1,6 @@
 import { type Dirent, existsSync, readdirSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, resolve } from "node:path";
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../base/index.js";
 import { isFolder, isPattern } from "./flags.js";
 
 const DUMP_NAME = /\.(?:vcd|fst)(?:\.gz)?$/i;

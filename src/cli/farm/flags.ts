@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { type Command, Option } from "commander";
-import { parseShard, type Shard } from "../../base/shard.js";
+import { parseShard, type Shard } from "../../base/index.js";
 import { collect, wholeNumber } from "../flags.js";
 
 export interface FarmFlags {

@@ -1,6 +1,6 @@
-import type { ShardStamp } from "../../base/shard.js";
-import type { CheckReport } from "../../check/results.js";
-import { overallVerdict } from "../../check/verdict.js";
+import type { ShardStamp } from "../../base/index.js";
+import type { CheckReport } from "../../check/index.js";
+import { overallVerdict } from "../../check/index.js";
 
 export interface DumpOutcome {
   readonly trace: string;

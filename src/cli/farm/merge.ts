@@ -1,9 +1,8 @@
-import { InputError } from "../../base/errors.js";
-import { joinItems } from "../../base/shard.js";
-import { mergeProveReports, proveStatus } from "../../prove/merge.js";
-import type { ProveReport } from "../../prove/results.js";
+import { InputError, joinItems } from "../../base/index.js";
+import type { ProveReport } from "../../prove/index.js";
+import { mergeProveReports, proveStatus } from "../../prove/index.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
-import { printProof } from "../run-prove.js";
+import { printProof } from "../prove/run.js";
 import { conclude } from "./conclude.js";
 import { distinctFiles, findFiles } from "./files.js";
 import { type FarmReport, joinReports } from "./join.js";

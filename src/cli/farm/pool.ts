@@ -1,8 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { onExit } from "../../base/cleanup.js";
-import { packagePath } from "../../base/paths.js";
-import type { CheckReport } from "../../check/results.js";
+import { onExit, packagePath } from "../../base/index.js";
+import type { CheckReport } from "../../check/index.js";
 import type { CheckRequest } from "../check-one.js";
 import { attempt } from "./attempt.js";
 import { unreadable } from "./join.js";

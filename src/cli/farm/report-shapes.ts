@@ -1,5 +1,5 @@
-import { FAULT_KINDS } from "../../automata/model.js";
-import type { ProveReport } from "../../prove/results.js";
+import { FAULT_KINDS } from "../../automata/index.js";
+import type { ProveReport } from "../../prove/index.js";
 import type { FarmReport } from "./join.js";
 import { amount, count, flag, listOf, mapOf, objectOf, oneOf, optional, spelt, text, type Vet } from "./vet.js";
 

@@ -1,9 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { errorMessage, InputError } from "../../base/errors.js";
-import { printable, readText } from "../../base/text.js";
-import { overallVerdict } from "../../check/verdict.js";
-import type { ProveReport } from "../../prove/results.js";
-import { reportVerdict } from "../../prove/verdicts.js";
+import { errorMessage, InputError, printable, readText } from "../../base/index.js";
+import { overallVerdict } from "../../check/index.js";
+import type { ProveReport } from "../../prove/index.js";
+import { reportVerdict } from "../../prove/index.js";
 import type { FarmReport } from "./join.js";
 import { vetCheckReport, vetProveReport } from "./report-shapes.js";
 import { Misfit, type Vet } from "./vet.js";

@@ -1,7 +1,6 @@
 import { execFile, spawnSync } from "node:child_process";
 import { promisify } from "node:util";
-import { errorMessage, InputError } from "../../base/errors.js";
-import { findProgram } from "../../base/paths.js";
+import { errorMessage, findProgram, InputError } from "../../base/index.js";
 
 const CANCEL_MILLISECONDS = 30_000;
 

@@ -1,8 +1,7 @@
 // One task of `check --slurm`. It saves each dump's report as it goes, so that a killed task loses only the rest.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { writeWhole } from "../../base/output.js";
-import { takeShard } from "../../base/shard.js";
+import { takeShard, writeWhole } from "../../base/index.js";
 import { attempt } from "./attempt.js";
 import type { SlurmPlan } from "./slurm.js";
 

@@ -1,4 +1,4 @@
-import type { CheckReport } from "../../check/results.js";
+import type { CheckReport } from "../../check/index.js";
 import { progressLine } from "../progress-line.js";
 import { type FarmReport, joinReports, listed } from "./join.js";
 

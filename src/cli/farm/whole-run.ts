@@ -1,5 +1,4 @@
-import { InputError } from "../../base/errors.js";
-import { MAX_SHARDS, type ShardStamp } from "../../base/shard.js";
+import { InputError, MAX_SHARDS, type ShardStamp } from "../../base/index.js";
 
 const MOST_LISTED = 10;
 

@@ -1,8 +1,6 @@
-import { FALSE, type Literal } from "../../netlist/index.js";
-import type { Answer } from "../engines/attempt.js";
-import { cutRun, play } from "../engines/runs.js";
-import type { Goal, Search } from "../engines/search.js";
-import { scoped } from "../engines/signals.js";
+import { FALSE, type Literal } from "../../aig/index.js";
+import type { Answer, Goal, Search } from "../../engines/index.js";
+import { cutRun, play, scoped } from "../../engines/index.js";
 import type { Constraints } from "../product/environment.js";
 import { both, type Lasso, lassoOf, lastsRounds, type Recurrence } from "../product/liveness.js";
 import type { Subject } from "../product/subject.js";

@@ -1,9 +1,8 @@
-import { InputError } from "../../base/errors.js";
+import { type Aig, type Literal, markCone, nodeOf, not, TRUE } from "../../aig/index.js";
+import { InputError } from "../../base/index.js";
 import { formatPlace } from "../../diagram/index.js";
-import { type Aig, type Literal, markCone, nodeOf, not, TRUE } from "../../netlist/index.js";
-import type { Answer } from "../engines/attempt.js";
-import type { Goal } from "../engines/search.js";
-import { Solver } from "../engines/solver.js";
+import type { Answer, Goal } from "../../engines/index.js";
+import { Solver } from "../../engines/index.js";
 import { earlier } from "../product/circuit.js";
 import type { Constraints } from "../product/environment.js";
 import type { Entry, Product } from "../product/product.js";

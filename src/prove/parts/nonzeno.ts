@@ -1,7 +1,8 @@
-import { not, type Run } from "../../netlist/index.js";
+import { not } from "../../aig/index.js";
+import { checkNonZeno, NoAnswer } from "../../reach/index.js";
+import type { Run } from "../../rtl/index.js";
 import { parseCondition } from "../product/fairness.js";
 import type { Entry, Product } from "../product/product.js";
-import { checkNonZeno, NoAnswer } from "../reach/index.js";
 
 export interface TimeCheck {
   /** Absent if undecided. */

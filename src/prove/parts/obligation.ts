@@ -1,6 +1,5 @@
-import type { Run } from "../../netlist/index.js";
-import type { Answer } from "../engines/attempt.js";
-import type { Goal, Search } from "../engines/search.js";
+import type { Answer, Goal, Search } from "../../engines/index.js";
+import type { Run } from "../../rtl/index.js";
 import type { Constraints } from "../product/environment.js";
 import type { ProofPart, ProofPartKind, ProofVerdict } from "../results.js";
 

@@ -1,8 +1,7 @@
-import type { Part, SizedLogic } from "../../automata/model.js";
-import { type Literal, not } from "../../netlist/index.js";
-import { runUntil } from "../engines/runs.js";
-import type { Goal, Search } from "../engines/search.js";
-import { scoped } from "../engines/signals.js";
+import { type Literal, not } from "../../aig/index.js";
+import type { Part, SizedLogic } from "../../automata/index.js";
+import type { Goal, Search } from "../../engines/index.js";
+import { runUntil, scoped } from "../../engines/index.js";
 import type { Move } from "../product/circuit.js";
 import type { Subject } from "../product/subject.js";
 import type { Tracker } from "../product/trackers.js";

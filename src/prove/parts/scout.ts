@@ -1,7 +1,6 @@
-import type { Run } from "../../netlist/index.js";
-import type { Answer, Attempt } from "../engines/attempt.js";
-import type { Goal, Search } from "../engines/search.js";
-import { pause } from "../engines/signals.js";
+import type { Answer, Attempt, Goal, Search } from "../../engines/index.js";
+import { pause } from "../../engines/index.js";
+import type { Run } from "../../rtl/index.js";
 import type { Constraints } from "../product/environment.js";
 
 /** Most proofs end sooner, and then the problem need not be built. */

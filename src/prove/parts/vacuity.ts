@@ -1,6 +1,6 @@
-import { type Literal, not, TRUE } from "../../netlist/index.js";
-import type { Goal } from "../engines/search.js";
-import { scoped } from "../engines/signals.js";
+import { type Literal, not, TRUE } from "../../aig/index.js";
+import type { Goal } from "../../engines/index.js";
+import { scoped } from "../../engines/index.js";
 import type { Constraints } from "../product/environment.js";
 import { both, type Lasso, lassoOf, type Recurrence } from "../product/liveness.js";
 import type { Setting } from "../product/product.js";

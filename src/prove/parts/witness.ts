@@ -1,6 +1,7 @@
-import { FALSE, type Literal, not, type Run } from "../../netlist/index.js";
-import { cutRun } from "../engines/runs.js";
-import type { Goal, Search } from "../engines/search.js";
+import { FALSE, type Literal, not } from "../../aig/index.js";
+import type { Goal, Search } from "../../engines/index.js";
+import { cutRun } from "../../engines/index.js";
+import type { Run } from "../../rtl/index.js";
 import { type Circuit, earlier, soFar } from "../product/circuit.js";
 import type { Entry, Product } from "../product/product.js";
 import { trackAll } from "../product/trackers.js";

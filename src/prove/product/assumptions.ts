@@ -1,8 +1,7 @@
-import { signalPath } from "../../base/scopes.js";
-import { counted } from "../../base/text.js";
-import { describeSource } from "../../check/binding.js";
-import { groupBy } from "../../diagram/order.js";
-import { FALSE } from "../../netlist/index.js";
+import { FALSE } from "../../aig/index.js";
+import { counted, signalPath } from "../../base/index.js";
+import { describeSource } from "../../bind/index.js";
+import { groupBy } from "../../diagram/index.js";
 import type { Assumption } from "../results.js";
 import { expressionsIn } from "./expressions.js";
 import type { Product } from "./product.js";

@@ -1,12 +1,10 @@
-import type { Source } from "../../automata/model.js";
-import { InputError } from "../../base/errors.js";
-import { signalPath } from "../../base/scopes.js";
-import { checkProtocolName } from "../../check/discovery/bundled.js";
-import { CATALOG } from "../../check/discovery/catalog.js";
-import { type Bus, bindProtocols, type Namespace } from "../../check/index.js";
-import { Aig, type DesignSignal, type Netlist, nodeOf, TRUE } from "../../netlist/index.js";
+import { Aig, nodeOf, TRUE } from "../../aig/index.js";
+import type { Source } from "../../automata/index.js";
+import { InputError, signalPath } from "../../base/index.js";
+import { type Bus, bindProtocols, CATALOG, checkProtocolName, type Namespace } from "../../bind/index.js";
+import { copyGates } from "../../engines/index.js";
+import type { DesignSignal, Netlist } from "../../rtl/index.js";
 import type { Claim } from "../options.js";
-import { copyGates } from "../problem.js";
 import type { Bound } from "./roles.js";
 
 /** A signal that the environment drives: an input of the top module, or another name for one. */

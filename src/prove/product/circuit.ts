@@ -1,6 +1,6 @@
+import { type Aig, FALSE, type Literal, not, TRUE, words } from "../../aig/index.js";
+import type { Part, Register, SizedAutomaton, SizedLogic, Wire } from "../../automata/index.js";
 import { operandsOf } from "../../automata/index.js";
-import type { Part, Register, SizedAutomaton, SizedLogic, Wire } from "../../automata/model.js";
-import { type Aig, FALSE, type Literal, not, TRUE, words } from "../../netlist/index.js";
 import { History } from "./history.js";
 import { Blaster, knownRails, type Leaf, mapRails, type Rails } from "./rails.js";
 

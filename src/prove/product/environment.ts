@@ -1,4 +1,4 @@
-import { type Aig, type Literal, not } from "../../netlist/index.js";
+import { type Aig, type Literal, not } from "../../aig/index.js";
 import { type Circuit, earlier, soFar } from "./circuit.js";
 import { trackAll } from "./trackers.js";
 

@@ -1,9 +1,9 @@
-import type { Source } from "../../automata/model.js";
-import { InputError } from "../../base/errors.js";
-import { findScope, findSignal } from "../../base/scopes.js";
-import { type Binding, type BindOptions, mappedSources, type Namespace, nearestSignals } from "../../check/binding.js";
+import { type Aig, type Literal, not, TRUE } from "../../aig/index.js";
+import type { Source } from "../../automata/index.js";
+import { findScope, findSignal, InputError } from "../../base/index.js";
+import { type Binding, type BindOptions, mappedSources, type Namespace, nearestSignals } from "../../bind/index.js";
 import { type Diagram, DiagramError, parseDiagrams } from "../../diagram/index.js";
-import { type Aig, type DesignSignal, type Literal, not, TRUE } from "../../netlist/index.js";
+import type { DesignSignal } from "../../rtl/index.js";
 import type { Claim } from "../options.js";
 import { definitionsIn, withDefinitions } from "./expressions.js";
 import { both, type Recurrence, strongFairness } from "./liveness.js";

@@ -1,6 +1,6 @@
+import type { Aig, Literal } from "../../aig/index.js";
+import type { Block, Register, SizedLogic } from "../../automata/index.js";
 import { operandsOf } from "../../automata/index.js";
-import type { Block, Register, SizedLogic } from "../../automata/model.js";
-import type { Aig, Literal } from "../../netlist/index.js";
 
 /**
  * The latches of the shared blocks of all diagrams in a graph. Registers with the same definition get the same ones:

@@ -1,4 +1,4 @@
-import { type Aig, FALSE, type Literal, markCone, nodeOf, not, words } from "../../netlist/index.js";
+import { type Aig, FALSE, type Literal, markCone, nodeOf, not, words } from "../../aig/index.js";
 import { addLatches, driveLatches, earlier } from "./circuit.js";
 
 /** The infinite runs on which, from some frame on, `always` is true throughout and each of `often` again and again. */

@@ -1,16 +1,8 @@
+import { type Aig, FALSE, type Literal, nodeOf, not, TRUE } from "../../aig/index.js";
 import { compile, sizeAutomaton } from "../../automata/index.js";
-import { applySources } from "../../check/binding.js";
-import {
-  type Aig,
-  type ClockEdge,
-  type DesignSignal,
-  FALSE,
-  type Literal,
-  nodeOf,
-  not,
-  TRUE,
-} from "../../netlist/index.js";
-import type { Space } from "../engines/search.js";
+import { applySources } from "../../bind/index.js";
+import type { Space } from "../../engines/index.js";
+import type { ClockEdge, DesignSignal } from "../../rtl/index.js";
 import type { Claim } from "../options.js";
 import { Circuit, type Sampling } from "./circuit.js";
 import { Environment } from "./environment.js";

@@ -1,6 +1,6 @@
-import type { SizedLogic } from "../../automata/model.js";
-import type { BinaryOperator, UnaryOperator } from "../../diagram/model.js";
-import { type Aig, FALSE, type Literal, not, words } from "../../netlist/index.js";
+import { type Aig, FALSE, type Literal, not, words } from "../../aig/index.js";
+import type { SizedLogic } from "../../automata/index.js";
+import type { BinaryOperator, UnaryOperator } from "../../diagram/index.js";
 
 /**
  * Four-state bits in a graph, least significant first: 0 is (0, 0), 1 is (1, 0), z is (0, 1) and x is (1, 1).

@@ -1,15 +1,6 @@
-import {
-  type Aig,
-  type ClockEdge,
-  type Literal,
-  markCone,
-  type Netlist,
-  nodeOf,
-  not,
-  TRUE,
-  words,
-} from "../../netlist/index.js";
-import { findRandomRuns } from "../engines/random-runs.js";
+import { type Aig, type Literal, markCone, nodeOf, not, TRUE, words } from "../../aig/index.js";
+import { findRandomRuns } from "../../engines/index.js";
+import type { ClockEdge, Netlist } from "../../rtl/index.js";
 import { addLatches, type Circuit, driveLatches, earlier } from "./circuit.js";
 
 const PROBE_EFFORT = 1e6;

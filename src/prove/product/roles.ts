@@ -1,8 +1,7 @@
-import { InputError } from "../../base/errors.js";
-import { nearestNames } from "../../base/nearest.js";
-import { type Binding, bindDiagrams, type Namespace } from "../../check/index.js";
+import { InputError, nearestNames } from "../../base/index.js";
+import { type Binding, bindDiagrams, type Namespace } from "../../bind/index.js";
 import { type Diagram, formatPlace } from "../../diagram/index.js";
-import type { DesignSignal, Netlist } from "../../netlist/index.js";
+import type { DesignSignal, Netlist } from "../../rtl/index.js";
 import type { Claim } from "../options.js";
 import { castBuses } from "./buses.js";
 import { stepsWithDesign } from "./sampling.js";

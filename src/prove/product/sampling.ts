@@ -1,20 +1,9 @@
-import { InputError } from "../../base/errors.js";
-import type { Binding } from "../../check/binding.js";
+import { type Aig, type Literal, markCone, nodeOf, not, TRUE } from "../../aig/index.js";
+import { InputError } from "../../base/index.js";
+import type { Binding } from "../../bind/index.js";
 import { formatPlace } from "../../diagram/index.js";
-import {
-  type Aig,
-  type ClockEdge,
-  type DesignSignal,
-  type Literal,
-  markCone,
-  type Netlist,
-  nodeOf,
-  not,
-  type Run,
-  stepsOn,
-  TRUE,
-} from "../../netlist/index.js";
-import { copyGates } from "../problem.js";
+import { copyGates } from "../../engines/index.js";
+import { type ClockEdge, type DesignSignal, type Netlist, type Run, stepsOn } from "../../rtl/index.js";
 
 export function clockOf({ diagram, sources }: Binding<DesignSignal>): ClockEdge {
   const source = diagram.clock && sources.get(diagram.clock.signal);

@@ -1,4 +1,4 @@
-import { FALSE, type Literal, not } from "../../netlist/index.js";
+import { FALSE, type Literal, not } from "../../aig/index.js";
 import { lazily } from "../parts/obligation.js";
 import { type Circuit, soFar } from "./circuit.js";
 import type { Recurrence } from "./liveness.js";

@@ -1,4 +1,4 @@
-import { FALSE, type Literal, not, TRUE, words } from "../../netlist/index.js";
+import { FALSE, type Literal, not, TRUE, words } from "../../aig/index.js";
 import { addLatches, type Circuit, driveLatches, type Move } from "./circuit.js";
 
 /** Follows some or all of a diagram's transactions. */

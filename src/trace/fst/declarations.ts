@@ -1,4 +1,4 @@
-import { decodeText } from "../../base/text.js";
+import { decodeText } from "../../base/index.js";
 import { HierarchyBuilder } from "../hierarchy.js";
 import { type Channel, MAX_DECLARATIONS, type Scope, STRING_WIDTH } from "../model.js";
 import { Cursor, FstFault } from "./bytes.js";

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { errorCode, fileError, InputError } from "../../base/errors.js";
+import { errorCode, fileError, InputError } from "../../base/index.js";
 import { type ChangeSink, type Channel, type Dump, MAX_SIGNAL_WIDTH, type ReadOptions, type Scope } from "../model.js";
 import { FstFault } from "./bytes.js";
 import { ChangeReader } from "./changes.js";

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { packagePath } from "../../base/paths.js";
+import { packagePath } from "../../base/index.js";
 import { STRING_WIDTH } from "../model.js";
 import { writeString } from "../values.js";
 import { FstFault } from "./bytes.js";

@@ -1,5 +1,5 @@
 import { constants, createUnzip, unzipSync } from "node:zlib";
-import { errorCode } from "../../base/errors.js";
+import { errorCode } from "../../base/index.js";
 import { FstFault } from "./bytes.js";
 import { SLACK } from "./codes.js";
 import type { Extent, FstFile } from "./file.js";

@@ -1,7 +1,7 @@
 import { closeSync, mkdtempSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileError } from "../../base/errors.js";
+import { fileError } from "../../base/index.js";
 import { FstFault } from "./bytes.js";
 import { FstFile } from "./file.js";
 import { BlockType } from "./layout.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../base/index.js";
 import type { ChangeSink, Channel } from "../model.js";
 import type { Source } from "../source.js";
 import { FAULT_KEYWORD, NO_SLOT, SCAN_DONE, SCAN_FULL, SCRATCH_BYTES, TIME_KNOWN, TIME_NOT_BEGUN } from "./codes.js";

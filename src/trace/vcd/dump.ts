@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../base/index.js";
 import {
   type ChangeSink,
   type Channel,

@@ -1,6 +1,4 @@
-import { InputError } from "../../base/errors.js";
-import { decodeText } from "../../base/text.js";
-import { parseDuration } from "../../base/time.js";
+import { decodeText, InputError, parseDuration } from "../../base/index.js";
 import { HierarchyBuilder } from "../hierarchy.js";
 import { type Channel, MAX_DECLARATIONS, type Scope, STRING_WIDTH } from "../model.js";
 import type { Source } from "../source.js";

@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors.js";
+import { InputError } from "../../base/index.js";
 import type { Channel, ValueKind } from "../model.js";
 import { slotCount } from "../values.js";
 import { IDENTIFIER_ENTRY_BYTES, PADDING_BYTES, PAIR_TABLE_BYTES, QUIET_ENTRY_BYTES } from "./codes.js";

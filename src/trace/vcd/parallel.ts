@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { packagePath } from "../../base/paths.js";
+import { packagePath } from "../../base/index.js";
 import { type BlockPlan, BlockScanner } from "./blocks.js";
 import type { BodyReader } from "./body.js";
 import type { Pacer } from "./pacer.js";

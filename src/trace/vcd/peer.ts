@@ -3,8 +3,7 @@
 import { createRequire } from "node:module";
 import type { Writable } from "node:stream";
 import { isMainThread } from "node:worker_threads";
-import { errorCode, errorMessage, InputError } from "../../base/errors.js";
-import { packagePath } from "../../base/paths.js";
+import { errorCode, errorMessage, InputError, packagePath } from "../../base/index.js";
 import { type ChangeSink, type Channel, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_TIME } from "../model.js";
 
 type Listener = (id: string, time: number, command: number, value: bigint, mask: bigint) => void;

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { packagePath } from "../../base/paths.js";
+import { packagePath } from "../../base/index.js";
 import { MAX_SIGNAL_WIDTH, RECORD_WORDS, type ValueKind } from "../model.js";
 import { slotCount } from "../values.js";
 import { writeTextValue } from "./text-values.js";

@@ -1,0 +1,22 @@
+export { onExit, withScratchFolder } from "./cleanup.js";
+export * from "./collections.js";
+export { formatDigits } from "./digits.js";
+export { errorCode, errorMessage, fileError, InputError } from "./errors.js";
+export { nearestNames } from "./nearest.js";
+export { WholeFile, writeWhole } from "./output.js";
+export { findProgram, packagePath } from "./paths.js";
+export { Schedule } from "./schedule.js";
+export {
+  encloses,
+  findScope,
+  findSignal,
+  type NamedSignal,
+  type ScopeOf,
+  scopePath,
+  signalPath,
+  walkScopes,
+  walkSignals,
+} from "./scopes.js";
+export { joinItems, MAX_SHARDS, parseShard, type Shard, type ShardStamp, stampShard, takeShard } from "./shard.js";
+export { counted, decodeText, printable, readText, utf16Encoding } from "./text.js";
+export { formatDuration, formatTime, parseDecimal, parseDuration, TIME_UNITS } from "./time.js";

@@ -1,0 +1,44 @@
+import { type Command, Option } from "commander";
+import { addBindingFlags, addDiagramFlags, type BindingFlags, type DiagramFlags } from "../diagram-flags.js";
+import { addFarmOptions, type FarmFlags } from "../farm/flags.js";
+import { wholeNumber } from "../flags.js";
+import { addOutputOptions, type OutputFlags } from "../outputs.js";
+
+export interface CheckFlags extends DiagramFlags, BindingFlags, FarmFlags, OutputFlags {
+  readonly config?: string | false;
+  readonly strict?: boolean;
+  readonly maxFailures?: number;
+  readonly failFast?: boolean;
+  readonly coverage?: boolean;
+  readonly reader?: "native" | "vcd-stream";
+}
+
+const EXAMPLES = `
+Examples:
+  rtd check run.fst                             find the buses and check them
+  rtd check bus.rtd run.vcd.gz                  check your own diagrams
+  rtd check bus.rtd run.vcd --scope tb.dut --prefix m_ --param WAIT=8
+  rtd check --protocol apb --map clk=tb.sys_clk run.vcd
+  rtd check bus.rtd nightly/ --junit junit.xml  check every dump below a folder
+  simulate | rtd check bus.rtd - --fail-fast    check a simulation as it runs`;
+
+export function addCheckCommand(program: Command): void {
+  const command = program
+    .command("check")
+    .description("check simulation dumps against diagrams, or against the buses found in them")
+    .argument("<files...>", "diagrams (.rtd) and dumps (.vcd, .vcd.gz, .fst, folders, globs, or - for a pipe)")
+    .addHelpText("after", EXAMPLES);
+  addBindingFlags(addDiagramFlags(command))
+    .option("--config <file>", "the project file (default: the nearest rtd.config.json)")
+    .option("--no-config", "ignore any project file")
+    .option("--strict", "exit with 3 if any diagram is never triggered")
+    .option("--fail-fast", "stop at the first failure")
+    .option("--max-failures <n>", "how many failures to list for each diagram, 0 for all (default: 20)", wholeNumber(0))
+    .addOption(new Option("--reader <name>", "what reads VCD").choices(["native", "vcd-stream"]))
+    .option("--json", "print the report as JSON")
+    .option("--coverage", "put latencies, orders and drawings in the JSON, for a page made later");
+  addFarmOptions(addOutputOptions(command)).action(async (paths: string[], flags: CheckFlags) => {
+    const { runCheck } = await import("./run.js");
+    process.exitCode = await runCheck(paths, flags);
+  });
+}

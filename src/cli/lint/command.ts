@@ -1,0 +1,14 @@
+import type { Command } from "commander";
+import { addDiagramFlags, type DiagramFlags } from "../diagram-flags.js";
+
+export function addLintCommand(program: Command): void {
+  const command = program
+    .command("lint")
+    .description("vet diagrams: syntax, labels that cannot be located, bounds that no run can meet")
+    .argument("[diagrams...]", ".rtd files")
+    .addHelpText("after", "\nExample:\n  rtd lint bus.rtd --param WAIT=4");
+  addDiagramFlags(command).action(async (paths: string[], flags: DiagramFlags) => {
+    const { runLint } = await import("./run.js");
+    process.exitCode = runLint(paths, flags);
+  });
+}

@@ -1,0 +1,44 @@
+import { normalize } from "node:path";
+import { InputError, printable } from "../../base/index.js";
+import type { ProveOptions, ProveReport } from "../../prove/index.js";
+import { proveDesign, proveStatus } from "../../prove/index.js";
+import { formatProof } from "../../report/index.js";
+import type { BindingFlags, DiagramFlags } from "../diagram-flags.js";
+import { loadDiagramFiles, splitArguments } from "../diagrams.js";
+import { type OutputFlags, writeOutputs } from "../outputs.js";
+import { usesColour } from "../print-report.js";
+import { progressLine } from "../progress-line.js";
+import { type RtlFlags, rtlSources } from "../rtl.js";
+
+interface ProveFlags extends RtlFlags, DiagramFlags, BindingFlags, OutputFlags, Omit<ProveOptions, "assume"> {
+  readonly assume?: readonly string[];
+}
+
+export function printProof(report: ProveReport, { json, strict }: OutputFlags): void {
+  for (const warning of report.warnings) console.error(`warning: ${printable(warning)}`);
+  process.stdout.write(json ? `${JSON.stringify(report)}\n` : formatProof(report, { colour: usesColour(), strict }));
+}
+
+export async function runProve(paths: readonly string[], flags: ProveFlags): Promise<number> {
+  const { diagramFiles, others: rtl } = splitArguments(paths);
+  if (rtl.length === 0 && !flags.fileList)
+    throw new InputError("no RTL is given; run `rtd prove [DIAGRAM.rtd...] RTL... --top MODULE`");
+  const { diagramFiles: assumedFiles, others: assumedNames } = splitArguments(flags.assume ?? []);
+  const isAssumed = (file: string): boolean => assumedFiles.some((other) => normalize(other) === normalize(file));
+  const ownFiles = diagramFiles.filter((file) => !isAssumed(file));
+  const all = loadDiagramFiles([...ownFiles, ...assumedFiles], flags);
+
+  const line = progressLine();
+  const proof = await proveDesign(rtlSources(rtl, flags), {
+    ...flags,
+    diagrams: diagramFiles.length > 0 ? all.filter(({ place }) => !isAssumed(place.file)) : undefined,
+    assume: [...assumedNames, ...all.filter(({ place }) => isAssumed(place.file))],
+    protocols: flags.protocol,
+    params: flags.param,
+    onProgress: (settled, total) => line.show(`${settled} of ${total} parts settled`),
+  }).finally(() => line.clear());
+  const report = proof.shard && flags.strict ? { ...proof, shard: { ...proof.shard, strict: true } } : proof;
+  printProof(report, flags);
+  await writeOutputs(report, flags);
+  return proveStatus(report, flags.strict);
+}

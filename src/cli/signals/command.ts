@@ -1,0 +1,20 @@
+import type { Command } from "commander";
+
+export interface SignalsFlags {
+  readonly scope?: string;
+  readonly json?: boolean;
+}
+
+export function addSignalsCommand(program: Command): void {
+  program
+    .command("signals")
+    .description("list a dump's signals, a path a line")
+    .argument("<dump>", ".vcd, .vcd.gz, .fst, or - for a pipe")
+    .option("--scope <path>", "only this scope and those below it")
+    .option("--json", "print JSON, with each signal's width, range and kind")
+    .addHelpText("after", "\nExample:\n  rtd signals run.fst | grep -i valid")
+    .action(async (path: string, flags: SignalsFlags) => {
+      const { runSignals } = await import("./run.js");
+      await runSignals(path, flags);
+    });
+}

@@ -1,3 +1,0 @@
-export { type Imported, type ImportOptions, importWaveDrom } from "./import.js";
-export { IMPORT_LIMITS } from "./sheet.js";
-export { type Unpictured, unpicturedParts } from "./statements.js";

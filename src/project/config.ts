@@ -1,0 +1,58 @@
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { errorMessage, InputError, packagePath, readText } from "../base/index.js";
+import { type Schema, schemaFault } from "./schema.js";
+import type { Waiver } from "./waivers.js";
+
+const CONFIG_NAME = "rtd.config.json";
+
+export interface ConfigBinding {
+  readonly diagrams?: readonly string[];
+  readonly protocols?: readonly string[];
+  readonly scope?: string;
+  readonly prefix?: string;
+  readonly map?: Readonly<Record<string, string | number>>;
+  readonly params?: Readonly<Record<string, string | number>>;
+}
+
+export interface Config extends ConfigBinding {
+  readonly bindings?: readonly ConfigBinding[];
+  readonly waivers?: readonly Waiver[];
+  readonly strict?: boolean;
+}
+
+/** The project file in the working folder or the nearest above it, within the repository. */
+export function findConfig(): string | undefined {
+  for (let folder = resolve(); ; folder = dirname(folder)) {
+    if (existsSync(join(folder, CONFIG_NAME))) return relative(".", join(folder, CONFIG_NAME));
+    if (folder === dirname(folder) || existsSync(join(folder, ".git"))) return undefined;
+  }
+}
+
+async function parseJson(path: string, text: string): Promise<unknown> {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // JSON5 takes comments and trailing commas, and says where an error is.
+    const { default: json5 } = await import("json5");
+    try {
+      return json5.parse(text);
+    } catch (error) {
+      const [, cause, place] = /^JSON5: (.*) at (\d+:\d+)$/.exec(errorMessage(error)) ?? [];
+      throw new InputError(place ? `${path}:${place}: ${cause}` : `${path}: ${errorMessage(error)}`);
+    }
+  }
+}
+
+/** Reads and vets a project file. Its diagram paths are relative to it. */
+export async function loadConfig(path: string): Promise<Config> {
+  const value = await parseJson(path, readText(path));
+  const fault = schemaFault(value, JSON.parse(readText(packagePath("rtd.schema.json"))) as Schema);
+  if (fault) throw new InputError(`${path}: ${fault}`);
+  const config = value as Config;
+  const located = <T extends ConfigBinding>(binding: T): T => ({
+    ...binding,
+    diagrams: binding.diagrams?.map((file) => (isAbsolute(file) ? file : join(dirname(path), file))),
+  });
+  return { ...located(config), bindings: config.bindings?.map(located) };
+}

@@ -1,0 +1,2 @@
+export { type Config, type ConfigBinding, findConfig, loadConfig } from "./config.js";
+export { type Waiver, waiverFor } from "./waivers.js";

@@ -1,0 +1,143 @@
+import { type Aig, type Literal, markCone, nodeOf } from "../../aig/index.js";
+
+/** Bytes in a plane: one bit for each of the 128 evaluations that run side by side. */
+export const PLANE = 16;
+/** Bytes in a block: 32 planes or, transposed, one 32-bit word for each evaluation. */
+export const BLOCK = 32 * PLANE;
+
+/** A graph as WebAssembly SIMD code. */
+export interface Circuit {
+  readonly memory: Int32Array;
+  /** Reads the leaves' planes and writes the outputs'. */
+  evaluate(): void;
+  /** Turns planes into words, or back. Bit p of a plane's 32-bit lane l belongs to word 4p + l. */
+  transpose(blockAddress: number): void;
+}
+
+/** Planes and their byte addresses, all below `end`. */
+export interface Layout {
+  readonly leaves: ReadonlyMap<Literal, number>;
+  readonly outputs: readonly (readonly [Literal, number])[];
+  readonly end: number;
+}
+
+const SIMD = 0xfd;
+const [LOAD, STORE, CONSTANT, NOT, AND, AND_NOT, OR, XOR] = [0x00, 0x0b, 0x0c, 0x4d, 0x4e, 0x4f, 0x50, 0x51];
+const [SHIFT_LEFT, SHIFT_RIGHT] = [0xab, 0xad];
+const [END, CALL, LOCAL_GET, LOCAL_SET, LOCAL_TEE, I32_CONSTANT] = [0x0b, 0x10, 0x20, 0x21, 0x22, 0x41];
+const [I32, V128] = [0x7f, 0x7b];
+
+/** The optimizing compiler slows down on long functions. */
+const FUNCTION_BYTES = 8000;
+const MAX_INLINE_DEPTH = 12;
+
+function unsigned(value: number): number[] {
+  return value < 128 ? [value] : [(value & 127) | 128, ...unsigned(value >>> 7)];
+}
+
+const simd = (code: number): number[] => [SIMD, ...unsigned(code)];
+const access = (code: number, offset: number): number[] => [SIMD, code, 4, ...unsigned(offset)];
+const splat = (word: number): number[] => [SIMD, CONSTANT, ...new Uint8Array(new Int32Array(4).fill(word).buffer)];
+const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
+const list = (items: number[][]): number[] => unsigned(items.length).concat(items.flat());
+const name = (text: string): number[] => sized([...Buffer.from(text)]);
+
+/** Four 32 by 32 bit matrices at once, by swapping ever smaller off-diagonal squares. */
+function transposeCode(): number[] {
+  const [address, upper, lower, moved] = [0, 1, 2, 3];
+  const code = [1, 3, V128];
+  for (let size = 16, mask = 0xffff; size > 0; size >>= 1, mask ^= mask << size) {
+    for (let row = 0; row < 32; row++) {
+      if (row & size) continue;
+      const [first, second] = [row * PLANE, (row + size) * PLANE];
+      code.push(
+        ...[LOCAL_GET, address, ...access(LOAD, first), LOCAL_TEE, upper, I32_CONSTANT, size, ...simd(SHIFT_RIGHT)],
+        ...[LOCAL_GET, address, ...access(LOAD, second), LOCAL_TEE, lower, ...simd(XOR)],
+        ...[...splat(mask), ...simd(AND), LOCAL_SET, moved],
+        ...[LOCAL_GET, address, LOCAL_GET, lower, LOCAL_GET, moved, ...simd(XOR), ...access(STORE, second)],
+        ...[LOCAL_GET, address, LOCAL_GET, moved, I32_CONSTANT, size, ...simd(SHIFT_LEFT)],
+        ...[LOCAL_GET, upper, ...simd(XOR), ...access(STORE, first)],
+      );
+    }
+  }
+  return [...code, END];
+}
+
+/** A gate with one reader is computed inside that reader's expression; the others get planes of their own. */
+function gateCode(aig: Aig, layout: Layout): { bodies: number[][]; end: number } {
+  const roots = layout.outputs.map(([literal]) => literal);
+  const needed = markCone(aig, roots, false);
+  const gates = [...needed.keys()].filter((node) => needed[node] && aig.isGate(node));
+  const readers = new Int32Array(aig.size);
+  for (const literal of [...roots, ...gates.flatMap((node) => [aig.left(node), aig.right(node)])]) {
+    readers[nodeOf(literal)]++;
+  }
+  const addresses = new Map([...layout.leaves].map(([literal, address]) => [nodeOf(literal), address]));
+  const bodies: number[][] = [[0]];
+  let code = bodies[0];
+
+  function push(literal: Literal): void {
+    const node = nodeOf(literal);
+    const address = addresses.get(node);
+    let negated = literal & 1;
+    if (node === 0) code.push(...splat(0));
+    else if (address !== undefined) code.push(I32_CONSTANT, 0, ...access(LOAD, address));
+    else {
+      const [a, b] = [aig.left(node), aig.right(node)].sort((x, y) => (x & 1) - (y & 1));
+      push(a & ~1);
+      push(b & ~1);
+      code.push(...simd(a & 1 ? OR : b & 1 ? AND_NOT : AND));
+      negated ^= a & 1;
+    }
+    if (negated) code.push(...simd(NOT));
+  }
+
+  function store(literal: Literal, address: number): void {
+    if (code.length > FUNCTION_BYTES) {
+      code = [0];
+      bodies.push(code);
+    }
+    code.push(I32_CONSTANT, 0);
+    push(literal);
+    code.push(...access(STORE, address));
+  }
+
+  let end = layout.end;
+  const depths = new Uint8Array(aig.size);
+  for (const node of gates) {
+    depths[node] = 1 + Math.max(depths[nodeOf(aig.left(node))], depths[nodeOf(aig.right(node))]);
+    if (readers[node] === 1 && depths[node] < MAX_INLINE_DEPTH) continue;
+    store(2 * node, end);
+    addresses.set(node, end);
+    depths[node] = 0;
+    end += PLANE;
+  }
+  for (const [literal, address] of layout.outputs) store(literal, address);
+  return { bodies: bodies.map((body) => [...body, END]), end };
+}
+
+export function compileCircuit(aig: Aig, layout: Layout): Circuit {
+  const { bodies, end } = gateCode(aig, layout);
+  const evaluate = [0, ...bodies.flatMap((_, index) => [CALL, ...unsigned(index + 2)]), END];
+  const sections: [id: number, items: number[][]][] = [
+    [
+      1,
+      [
+        [0x60, 1, I32, 0],
+        [0x60, 0, 0],
+      ],
+    ],
+    [3, [[0], [1], ...bodies.map(() => [1])]],
+    [5, [[0, ...unsigned(Math.ceil(end / 65536))]]],
+    [7, [name("transpose").concat(0, 0), name("evaluate").concat(0, 1), name("memory").concat(2, 0)]],
+    [10, [transposeCode(), evaluate, ...bodies].map(sized)],
+  ];
+  const header = [0, ...Buffer.from("asm"), 1, 0, 0, 0];
+  const bytes = header.concat(...sections.map(([id, items]) => [id].concat(sized(list(items)))));
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)));
+  return {
+    memory: new Int32Array((exports.memory as WebAssembly.Memory).buffer),
+    evaluate: exports.evaluate as Circuit["evaluate"],
+    transpose: exports.transpose as Circuit["transpose"],
+  };
+}
