@@ -1,3 +1,4 @@
+// The and-inverter graph: literals, inputs, latches, and gates that are built once each.
 import { InputError } from "../base/index.js";
 
 /** As in AIGER: twice a node's number, plus 1 if it is negated. Node 0 is the constant. */

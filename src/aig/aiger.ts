@@ -1,5 +1,6 @@
+// Reading and writing binary AIGER, the format that ABC and other model checkers take.
 import { Aig, type Literal, nodeOf } from "./aig.js";
-import { copyCone } from "./cone.js";
+import { copyCone } from "./copy.js";
 
 /** The sections of AIGER 1.9 that name literals. */
 export interface AigerProperties {

@@ -1,3 +1,4 @@
+// Arithmetic on words of literals, as gates.
 import { type Aig, FALSE, type Literal, not, TRUE } from "./aig.js";
 
 /** Least significant bit first. Where a function takes two words, they have one width unless it says otherwise. */

@@ -1,5 +1,5 @@
-import { Aig, FALSE, not, TRUE, writeAiger } from "../aig/index.js";
-import { copyGates, openAbc } from "../engines/index.js";
+import { Aig, copyGates, FALSE, not, TRUE, writeAiger } from "../aig/index.js";
+import { openAbc } from "../engines/index.js";
 import { type Answer, NoAnswer, type System } from "./model.js";
 
 /** ABC counts in floating point, which overflows with more variables than this. */

@@ -1,6 +1,6 @@
-import { InputError } from "../base/index.js";
-import { loadNetlist, type Netlist, type RtlSources, type Run } from "../rtl/index.js";
-import { Evaluator, writeRun } from "../sim/index.js";
+import { Evaluator } from "../aig/index.js";
+import { InputError, writeWhole } from "../base/index.js";
+import { loadNetlist, type Netlist, type RtlSources, type Run, runToVcd } from "../rtl/index.js";
 import { instancesOf, shiftsOf } from "./claims.js";
 import { explore } from "./explore.js";
 import { type Engine, NoAnswer } from "./model.js";
@@ -55,7 +55,7 @@ function stuckState(netlist: Netlist, run: Run, cex: string | undefined): StuckS
     evaluator.evaluate(inputs);
     evaluator.advance();
   }
-  if (cex !== undefined) writeRun(netlist, run, cex);
+  if (cex !== undefined) writeWhole(cex, runToVcd(netlist, run));
   const values = netlist.registers.map(({ path, bits }) => [localPath(netlist, path), String(evaluator.word(bits))]);
   return { steps: run.inputs.length - 1, registers: Object.fromEntries(values), cex };
 }

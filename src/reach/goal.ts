@@ -1,5 +1,4 @@
-import { Aig, type Literal, not, readAiger } from "../aig/index.js";
-import { copyGates } from "../engines/index.js";
+import { Aig, copyGates, type Literal, not, readAiger } from "../aig/index.js";
 import type { Run } from "../rtl/index.js";
 import { explore } from "./explore.js";
 import { type Engine, NoAnswer } from "./model.js";

@@ -1,5 +1,4 @@
-import { type Aig, type Literal, markCone, readAiger, TRUE, words, writeAiger } from "../aig/index.js";
-import { copyGates } from "../engines/index.js";
+import { type Aig, copyGates, type Literal, readAiger, TRUE, words, writeAiger } from "../aig/index.js";
 import type { System } from "./model.js";
 
 export const latchLiterals = (aig: Aig): Literal[] => aig.latches.map((latch) => latch.literal);
@@ -7,7 +6,7 @@ export const nextLiterals = (aig: Aig): Literal[] => aig.latches.map((latch) => 
 
 /** Adds to the graph what the roots come to when the latches have the given values, and returns those literals. */
 export function atState(aig: Aig, state: readonly Literal[], roots: readonly Literal[]): Literal[] {
-  return roots.map(copyGates(aig, aig, aig.inputs, state, markCone(aig, roots, false)));
+  return roots.map(copyGates(aig, aig, aig.inputs, state));
 }
 
 /** A system's steps between the states that an engine stores. */

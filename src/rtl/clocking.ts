@@ -1,6 +1,6 @@
 import { FALSE, type Literal, markCone, nodeOf, not, TRUE } from "../aig/index.js";
 import type { Flat } from "./flatten.js";
-import { copier, type Graph, refuseLoop } from "./graph.js";
+import { type Graph, refuseLoop } from "./graph.js";
 
 /** A copy of the flat graph in which every tick has a definition. */
 export interface Clocking {
@@ -47,7 +47,7 @@ export function stepPerChange(flat: Flat): Clocking {
     ahead.set(literal, input);
     return input;
   };
-  const onNextStep = copier(flat.graph, aig, nextOfLeaf, (loop) => refuseLoop(graph, loop));
+  const onNextStep = flat.graph.copier(aig, nextOfLeaf, (loop) => refuseLoop(graph, loop));
   for (const { tick, clock } of flat.ticks) graph.define(tick, aig.and(not(clock), onNextStep(clock)));
   return { graph, clock: undefined, ahead };
 }

@@ -1,4 +1,4 @@
-import { Aig, type Literal, nodeOf } from "../aig/index.js";
+import { Aig, copier, type Literal, type LiteralMap, nodeOf } from "../aig/index.js";
 import { InputError } from "../base/index.js";
 
 /** What an input of a graph under construction stands for. All the bits of a wire share one. */
@@ -39,54 +39,14 @@ export class Graph {
     return value === undefined ? undefined : value ^ (literal & 1);
   }
 
+  /** Copies into `target` on demand, with definitions in place of the inputs that have them. */
+  copier(target: Aig, copyLeaf: LiteralMap, onLoop: (loop: Literal[]) => Literal): LiteralMap {
+    return copier(this.aig, target, copyLeaf, { definitionOf: (input) => this.definitionOf(input), onLoop });
+  }
+
   clone(): Graph {
     return new Graph(this.aig.clone(), [...this.leaves], [...this.definitions]);
   }
-}
-
-const UNSEEN = -1;
-const OPEN = -2;
-
-/**
- * Copies from `source` to `target` on demand, with definitions in place of the inputs that have them.
- * `copyLeaf` copies any other input or latch. `onLoop` gets the literals on a loop, and gives a value for the first.
- */
-export function copier(
-  source: Graph,
-  target: Aig,
-  copyLeaf: (literal: Literal) => Literal,
-  onLoop: (loop: Literal[]) => Literal,
-): (literal: Literal) => Literal {
-  const { aig } = source;
-  const copies = new Int32Array(aig.size).fill(UNSEEN, 1);
-  const path: number[] = [];
-  const descend = (literal: Literal): boolean => {
-    if (copies[nodeOf(literal)] !== UNSEEN) return false;
-    copies[nodeOf(literal)] = OPEN;
-    path.push(nodeOf(literal));
-    return true;
-  };
-  const copyOf = (literal: Literal): Literal => {
-    const node = nodeOf(literal);
-    const copy = copies[node] === OPEN ? onLoop(path.slice(path.lastIndexOf(node)).map((on) => 2 * on)) : copies[node];
-    return copy ^ (literal & 1);
-  };
-  return (root) => {
-    descend(root);
-    while (path.length > 0) {
-      const node = path[path.length - 1];
-      if (aig.isGate(node)) {
-        if (descend(aig.left(node)) || descend(aig.right(node))) continue;
-        copies[node] = target.and(copyOf(aig.left(node)), copyOf(aig.right(node)));
-      } else {
-        const definition = source.definitionOf(2 * node);
-        if (definition !== undefined && descend(definition)) continue;
-        copies[node] = definition === undefined ? copyLeaf(2 * node) : copyOf(definition);
-      }
-      path.pop();
-    }
-    return copyOf(root);
-  };
 }
 
 function describeLoop(graph: Graph, loop: readonly Literal[]): Leaf {
@@ -127,7 +87,7 @@ export function inline(source: Graph, loops: "cut" | "refuse"): Inlined {
     const { init, next } = source.aig.latches[source.aig.indexOf(nodeOf(literal))];
     return defer(graph.aig.addLatch(init), next);
   };
-  const copy = copier(source, graph.aig, copyLeaf, (loop) =>
+  const copy = source.copier(graph.aig, copyLeaf, (loop) =>
     loops === "cut" ? defer(graph.addLeaf(describeLoop(source, loop)), loop[0]) : refuseLoop(source, loop),
   );
   const map = (literal: Literal): Literal => {

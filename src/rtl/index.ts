@@ -1,3 +1,4 @@
+export type { Run } from "../aig/index.js";
 export { loadNetlist, netlistOf } from "./load.js";
 export type {
   ClockEdge,
@@ -9,7 +10,7 @@ export type {
   Netlist,
   PortInput,
   RtlSources,
-  Run,
 } from "./model.js";
 export { stepsOn } from "./scopes.js";
 export { SourceSet } from "./sources.js";
+export { runToVcd, stepTime, VcdWriter } from "./waveform.js";

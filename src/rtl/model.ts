@@ -90,9 +90,3 @@ export interface Netlist {
   /** The same design with its clocks as free inputs. Paths are the same; literals and objects are not. */
   fineGrained(): Netlist;
 }
-
-/** A run of a graph: a 0 or 1 for each of its `latches` at first, and for each of its `inputs` on every step. */
-export interface Run {
-  readonly latches: ArrayLike<number>;
-  readonly inputs: readonly ArrayLike<number>[];
-}

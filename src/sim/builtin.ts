@@ -1,9 +1,9 @@
 import { setImmediate } from "node:timers/promises";
+import type { Evaluator } from "../aig/index.js";
 import { WholeFile } from "../base/index.js";
 import type { Netlist } from "../rtl/index.js";
-import type { Evaluator } from "./evaluator.js";
+import { VcdWriter } from "../rtl/index.js";
 import { randomRun, type Stimulus } from "./random-run.js";
-import { VcdWriter } from "./vcd-writer.js";
 
 const BUFFER_CHARACTERS = 2 ** 16;
 const BUSY_MILLISECONDS = 100;

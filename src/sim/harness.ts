@@ -1,7 +1,7 @@
 import type { Netlist, PortInput } from "../rtl/index.js";
+import { stepTime } from "../rtl/index.js";
 import { recordRun } from "./builtin.js";
 import type { Stimulus } from "./random-run.js";
-import { stepTime } from "./vcd-writer.js";
 
 /** A second root module, beside the user's top, so that the dump's paths begin with the top's own name. */
 export const HARNESS = "rtd_harness";

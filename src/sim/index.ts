@@ -1,6 +1,7 @@
+export { Evaluator } from "../aig/index.js";
+export { runToVcd, stepTime } from "../rtl/index.js";
 export { simulateNetlist } from "./builtin.js";
 export { findControls } from "./controls.js";
-export { Evaluator } from "./evaluator.js";
 export {
   DEFAULT_DUMP_BYTES,
   DEFAULT_NANOSECONDS,
@@ -9,5 +10,3 @@ export {
   type Simulator,
   simulate,
 } from "./simulate.js";
-export { stepTime } from "./vcd-writer.js";
-export { runToVcd, writeRun } from "./write-run.js";

@@ -1,8 +1,7 @@
-import { nodeOf } from "../aig/index.js";
+import { Evaluator, nodeOf } from "../aig/index.js";
 import { InputError } from "../base/index.js";
 import type { Netlist, PortInput } from "../rtl/index.js";
 import type { Control, Controls } from "./controls.js";
-import { Evaluator } from "./evaluator.js";
 
 export interface Stimulus extends Controls {
   readonly cycles: number;

@@ -1,9 +1,9 @@
+// The graph, its copies, its evaluator and AIGER files.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Aig, copyCone, FALSE, not, readAiger, TRUE, writeAiger } from "../../src/aig/index.js";
-import { Evaluator } from "../../src/sim/index.js";
+import { Aig, copyCone, Evaluator, FALSE, not, readAiger, stuckValues, TRUE, writeAiger } from "../../src/aig/index.js";
 import { run, scratch } from "../support/run.js";
 
 test("equal gates are shared, and constants fold, as the graph grows", () => {
@@ -85,4 +85,30 @@ test("ABC reads our AIGER, and we read ABC's", () => {
   expect(stdout).toContain("asserted in frame 6");
   const theirs = readAiger(readFileSync(join(folder, "theirs.aig")));
   expect(trace(theirs.aig, theirs.outputs, Array(8).fill(1))).toEqual([0n, 0n, 0n, 0n, 0n, 0n, 1n, 0n]);
+});
+
+test("lanes are runs of their own, and an unknown input matters only where it can", () => {
+  const aig = new Aig();
+  const [a, b] = [aig.addInput(), aig.addInput()];
+  const [both, either, latch] = [aig.and(a, b), aig.xor(a, b), aig.addLatch(0)];
+  aig.setNext(latch, either);
+  const evaluator = new Evaluator(aig);
+  evaluator.setLanes(a, 0b1100);
+  evaluator.setLanes(b, 0b1010);
+  evaluator.propagate();
+  evaluator.advance(0b0011);
+  expect([both, either, latch].map((literal) => evaluator.lanes(literal))).toEqual([0b1000, 0b0110, 0b0010]);
+  evaluator.evaluate([0]);
+  expect([both, not(both), either].map((literal) => evaluator.known(literal))).toEqual([0, 1, undefined]);
+});
+
+test("a latch is stuck only if all that it reads is", () => {
+  const aig = new Aig();
+  const input = aig.addInput();
+  const [gated, loaded, follower] = [aig.addLatch(0), aig.addLatch(0), aig.addLatch(0)];
+  aig.setNext(gated, aig.and(gated, input));
+  aig.setNext(loaded, input);
+  aig.setNext(follower, loaded);
+  expect(stuckValues(aig, [0, 0, 0])).toEqual([0, undefined, undefined]);
+  expect(stuckValues(aig, [0, 0, 0], [0])).toEqual([0, 0, 0]);
 });

@@ -1,7 +1,7 @@
 import { join } from "node:path";
+import { Evaluator } from "../../src/aig/index.js";
 import { findSignal } from "../../src/base/index.js";
 import { loadNetlist } from "../../src/rtl/index.js";
-import { Evaluator } from "../../src/sim/index.js";
 import { scratch } from "../support/run.js";
 
 export function load(verilog, options = {}) {

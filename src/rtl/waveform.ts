@@ -1,5 +1,6 @@
-import type { DesignScope, DesignSignal, Netlist } from "../rtl/index.js";
-import type { Evaluator } from "./evaluator.js";
+// A run of a design as a VCD in the design's own names: a simulation, a counterexample or a witness.
+import { type Evaluator, framesOf, type Run } from "../aig/index.js";
+import type { DesignScope, DesignSignal, Netlist } from "./model.js";
 
 const CLOCK_PERIOD = 10;
 const FINE_STEP = 5;
@@ -13,7 +14,7 @@ export function stepTime(netlist: Netlist, step: number): number {
 }
 
 /** Signals with the same bits share one. */
-interface Channel {
+interface VcdVariable {
   readonly id: string;
   readonly signal: DesignSignal;
   readonly shown: Uint8Array;
@@ -29,8 +30,8 @@ const escaped = (name: string): string => (/^[A-Za-z_][\w$]*(\[-?\d+\])*$/.test(
 
 /** Writes the steps of a netlist as VCD text. With a clock, values change on its edge, as registers' outputs do. */
 export class VcdWriter {
-  private readonly channels = new Map<string, Channel>();
-  private readonly clocks: Channel[];
+  private readonly variables = new Map<string, VcdVariable>();
+  private readonly clocks: VcdVariable[];
   private steps = 0;
 
   constructor(
@@ -38,7 +39,7 @@ export class VcdWriter {
     private readonly write: (text: string) => void,
   ) {
     write(`$version rtdcheck $end\n$timescale 1ns $end\n${this.declare(netlist.top)}$enddefinitions $end\n`);
-    this.clocks = [...this.channels.values()].filter((channel) => channel.signal.clockBits.length > 0);
+    this.clocks = [...this.variables.values()].filter((variable) => variable.signal.clockBits.length > 0);
   }
 
   /** Adds the step that the evaluator has just evaluated. */
@@ -46,7 +47,7 @@ export class VcdWriter {
     const { netlist } = this;
     const first = this.steps === 0;
     const time = stepTime(netlist, this.steps++);
-    const changes = this.changes(this.channels.values(), values, !first);
+    const changes = this.changes(this.variables.values(), values, !first);
     this.write(`#${netlist.clock ? time - CLOCK_PERIOD : time}\n${first ? `$dumpvars\n${changes}$end\n` : changes}`);
     if (netlist.clock && !first) this.write(`#${time - CLOCK_PERIOD / 2}\n${this.changes(this.clocks, values, false)}`);
   }
@@ -58,9 +59,9 @@ export class VcdWriter {
     this.write(`#${time}\n${this.changes(this.clocks, values, true)}`);
   }
 
-  private changes(channels: Iterable<Channel>, values: Evaluator, afterEdge: boolean): string {
+  private changes(variables: Iterable<VcdVariable>, values: Evaluator, afterEdge: boolean): string {
     let text = "";
-    for (const { id, signal, shown } of channels) {
+    for (const { id, signal, shown } of variables) {
       const { bits, clockBits } = signal;
       const flipped = afterEdge && clockBits.length > 0;
       let changed = false;
@@ -79,17 +80,30 @@ export class VcdWriter {
     for (const signal of scope.signals.values()) {
       const { name, width, left, right } = signal;
       const key = `${signal.bits}|${signal.clockBits}`;
-      const channel = this.channels.get(key) ?? {
-        id: identifier(this.channels.size),
+      const variable = this.variables.get(key) ?? {
+        id: identifier(this.variables.size),
         signal,
         shown: new Uint8Array(width).fill(2),
       };
-      this.channels.set(key, channel);
+      this.variables.set(key, variable);
       // With no range of its own, the index of a one-bit array word would be read as one.
       const range = width > 1 || left !== 0 || name.endsWith("]") ? ` [${left}:${right}]` : "";
-      text += `$var wire ${width} ${channel.id} ${escaped(name)}${range} $end\n`;
+      text += `$var wire ${width} ${variable.id} ${escaped(name)}${range} $end\n`;
     }
     for (const child of scope.scopes.values()) text += this.declare(child);
     return `${text}$upscope $end\n`;
   }
+}
+
+/**
+ * A VCD in which a diagram samples exactly the run's steps. Latches and inputs beyond the netlist's own are ignored,
+ * so a run of a graph built on a clone of it will do.
+ */
+export function runToVcd(netlist: Netlist, run: Run): string {
+  const pieces: string[] = [];
+  const writer = new VcdWriter(netlist, (text) => pieces.push(text));
+  let last: Evaluator | undefined;
+  for (last of framesOf(netlist.aig, run)) writer.step(last);
+  if (last) writer.finish(last);
+  return pieces.join("");
 }
