@@ -46,3 +46,8 @@ export function runUntil(aig: Aig, run: Run, goal: Literal): Run | undefined {
   const frame = play(aig, run, [goal])[0].indexOf(true);
   return frame < 0 ? undefined : cutRun(run, frame + 1);
 }
+
+/** The evaluator as it stands on the last frame of a run, which must have one. */
+export function lastFrame(aig: Aig, run: Run): Evaluator {
+  return [...framesOf(aig, run)][0];
+}

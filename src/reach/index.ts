@@ -1,6 +1,13 @@
-export { type ReachOptions, type ReachReport, reachDesign, type StuckState } from "./design.js";
-export { checkNonZeno, countStates, type GraphOptions, type NonZeno } from "./explore.js";
-export { decideByStates, type GoalFinding } from "./goal.js";
-export { type Engine, MAX_RUN_STEPS, NoAnswer, type Progress } from "./model.js";
-export type { SearchOptions } from "./race.js";
-export { describeProgress, describeReach } from "./wording.js";
+// Counts a design's reachable states, and checks that time can always advance in it.
+
+export { decideByStates, NoAnswer } from "../engines/reachability/index.js";
+export { describeProgress, describeReach, type ReachOptions, type ReachReport, reachDesign } from "./reach.js";
+
+import type { Aig, Literal } from "../aig/index.js";
+import { checkNonZeno as check } from "../engines/reachability/index.js";
+import { type Netlist, wordsOf } from "../rtl/index.js";
+export const checkNonZeno = (
+  aig: Aig,
+  tick: Literal,
+  o: { constraints: Literal[]; netlist: Netlist; signal: AbortSignal },
+) => check(aig, tick, { ...o, words: wordsOf(o.netlist) });

@@ -11,6 +11,6 @@ export type {
   PortInput,
   RtlSources,
 } from "./model.js";
-export { stepsOn } from "./scopes.js";
+export { stepsOn, wordsOf } from "./scopes.js";
 export { SourceSet } from "./sources.js";
 export { runToVcd, stepTime, VcdWriter } from "./waveform.js";

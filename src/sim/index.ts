@@ -1,7 +1,6 @@
+// RTL to a dump, in Icarus Verilog or in the built-in simulator.
 export { Evaluator } from "../aig/index.js";
 export { runToVcd, stepTime } from "../rtl/index.js";
-export { simulateNetlist } from "./builtin.js";
-export { findControls } from "./controls.js";
 export {
   DEFAULT_DUMP_BYTES,
   DEFAULT_NANOSECONDS,
@@ -10,3 +9,4 @@ export {
   type Simulator,
   simulate,
 } from "./simulate.js";
+export { findControls, simulateNetlist } from "./stimulus.js";

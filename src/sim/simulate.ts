@@ -1,13 +1,10 @@
+// `rtd sim` as a function: tells a testbench from a design, and picks the simulator.
 import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, withScratchFolder } from "../base/index.js";
-import type { Netlist, RtlSources } from "../rtl/index.js";
-import { netlistOf, SourceSet } from "../rtl/index.js";
-import { simulateNetlist } from "./builtin.js";
-import { type Control, findControls } from "./controls.js";
-import { playRandomInputs, timeLimit } from "./harness.js";
-import { findIcarus, type Icarus, type IcarusJob, runIcarus } from "./icarus.js";
-import type { Stimulus } from "./random-run.js";
+import { type Netlist, netlistOf, type RtlSources, SourceSet } from "../rtl/index.js";
+import { findIcarus, type Icarus, type IcarusJob, playRandomInputs, runIcarus, timeLimit } from "./icarus.js";
+import { type Control, findControls, type Stimulus, simulateNetlist } from "./stimulus.js";
 
 export type Simulator = "icarus" | "builtin";
 

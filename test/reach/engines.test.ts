@@ -1,12 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Aig, TRUE, words } from "../../src/aig/index.js";
-import { BddManager } from "../../src/reach/bdd/manager.js";
-import { runAlong } from "../../src/reach/bdd/replay.js";
-import { searchWithBdds } from "../../src/reach/bdd/search.js";
-import { searchExplicitly } from "../../src/reach/explicit/search.js";
-import { checkNonZeno, countStates, decideByStates, NoAnswer } from "../../src/reach/index.js";
-import { permuting, sortingNetwork } from "../../src/reach/symmetry.js";
+import { BddManager } from "../../src/engines/reachability/bdd.js";
+import { searchExplicitly } from "../../src/engines/reachability/explicit.js";
+import { checkNonZeno, countStates, decideByStates, NoAnswer } from "../../src/engines/reachability/index.js";
+import { runAlong, searchWithBdds } from "../../src/engines/reachability/symbolic.js";
+import { permuting, sortingNetwork } from "../../src/engines/reachability/symmetry.js";
 import { arbitrary } from "../reference/dice.js";
 import { evaluate, naiveSearch, pack, statesOn } from "./naive.js";
 

@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { findControls } from "../../src/sim/controls.js";
-import { stepTime, writeRun } from "../../src/sim/index.js";
-import { randomRun } from "../../src/sim/random-run.js";
+import { stepTime } from "../../src/rtl/index.js";
+import { findControls, randomRun } from "../../src/sim/stimulus.js";
 import { load, signal } from "../rtl/support.js";
 import { rtdJson, scratch } from "../support/run.js";
 

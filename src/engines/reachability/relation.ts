@@ -1,34 +1,87 @@
+// A graph's transition relation as BDDs: the order of the variables, the partition, and images under it.
 import { type Aig, FALSE, type Literal, markCone, nodeOf, TRUE } from "../../aig/index.js";
-import { BddManager } from "./manager.js";
-import { type Bdd, GROUP } from "./nodes.js";
-import { candidateOrders, groupOf } from "./order.js";
+import { BddManager } from "./bdd.js";
+import { type Bdd, GROUP } from "./bdd-nodes.js";
+
+/** Narrower words are taken for control, and stay whole at the top of an interleaved order. */
+const DATA_BITS = 6;
+
+/** The group of BDD variables for a latch or an input. */
+export function groupOf(aig: Aig, node: number): number {
+  return aig.indexOf(node) + (aig.isLatch(node) ? 0 : aig.latches.length);
+}
+
+/** Each leaf follows the one met just before it in a depth-first walk of the roots' logic. */
+function structuralOrder(aig: Aig, roots: readonly Literal[]): number[] {
+  const after = new Map<number, number | undefined>([[0, undefined]]);
+  const walked = new Uint8Array(aig.size);
+  let cursor = 0;
+  const walk = (node: number): void => {
+    if (aig.isGate(node)) {
+      if (walked[node]) return;
+      walked[node] = 1;
+      walk(nodeOf(aig.left(node)));
+      walk(nodeOf(aig.right(node)));
+    } else if (node !== 0) {
+      if (!after.has(node)) after.set(node, after.get(cursor)).set(cursor, node);
+      cursor = node;
+    }
+  };
+  for (const [index, root] of roots.entries()) {
+    walk(nodeOf(root));
+    if (index < aig.latches.length) walk(nodeOf(aig.latches[index].literal));
+  }
+  const order: number[] = [];
+  for (let node = after.get(0); node !== undefined; node = after.get(node)) order.push(node);
+  return order;
+}
+
+/**
+ * Orders worth trying, as lists of groups: data words interleaved bit by bit, which suits adders, comparisons and
+ * memories; word after word, which suits loosely coupled parts; and the order of the logic itself.
+ * The first roots are the latches' next values.
+ */
+export function candidateOrders(
+  aig: Aig,
+  roots: readonly Literal[],
+  words: readonly (readonly Literal[])[],
+): number[][] {
+  const leaves = [...aig.inputs, ...aig.latches.map((latch) => latch.literal)].map(nodeOf);
+  const complete = (nodes: number[]): number[] => [...new Set([...nodes, ...leaves])].map((node) => groupOf(aig, node));
+  const data = words.filter((word) => word.length >= DATA_BITS);
+  const significance = new Map(data.flatMap((word) => word.map((literal, bit) => [nodeOf(literal), bit])));
+  const byWord = [...new Set([...aig.inputs, ...words.flat()].map(nodeOf).concat(leaves))];
+  const interleaved = byWord.toSorted((a, b) => (significance.get(a) ?? -1) - (significance.get(b) ?? -1));
+  const structural = structuralOrder(aig, roots);
+  return (data.length > 0 ? [interleaved, byWord, structural] : [byWord, structural]).map(complete);
+}
 
 /** Nodes that a trial of an order may make, in the first round and in the second. */
 const TRIAL_NODES = [120_000, 500_000];
 export const PART_SIZE = 20_000;
 
 /** Builds the steps under each likely order of the variables, and keeps the order under which they are smallest. */
-export function orderedSpace(
+export function bestEncoding(
   aig: Aig,
   next: readonly Literal[],
   guard: Literal,
   numbers: readonly (readonly Literal[])[],
   bytes: number,
-): Space {
+): BddEncoding {
   const orders = candidateOrders(aig, [...next, guard], numbers);
   for (const nodes of TRIAL_NODES) {
     const sizes = orders.map((order) => {
-      const trial = new Space(aig, new BddManager(order, Math.min(bytes, 128 * nodes)));
+      const trial = new BddEncoding(aig, new BddManager(order, Math.min(bytes, 128 * nodes)));
       return trial.bdd.attempt(nodes, () => trial.relation(next, guard, PART_SIZE).size) ?? Infinity;
     });
     const least = Math.min(...sizes);
-    if (least < Infinity) return new Space(aig, new BddManager(orders[sizes.indexOf(least)], bytes));
+    if (least < Infinity) return new BddEncoding(aig, new BddManager(orders[sizes.indexOf(least)], bytes));
   }
-  return new Space(aig, new BddManager(orders[0], bytes));
+  return new BddEncoding(aig, new BddManager(orders[0], bytes));
 }
 
 /** A graph's latches and inputs as BDD variables. */
-export class Space {
+export class BddEncoding {
   /** Each latch's variable. The one after it is the latch's next value. */
   readonly state: readonly number[];
   readonly inputs: readonly number[];
@@ -94,10 +147,10 @@ export class Relation {
   private readonly backwards: Bdd[];
 
   constructor(
-    private readonly space: Space,
+    private readonly encoding: BddEncoding,
     readonly parts: Bdd[],
   ) {
-    const { bdd, state, inputs } = space;
+    const { bdd, state, inputs } = encoding;
     const [firstUse, lastUse] = [new Map<number, number>(), new Map<number, number>()];
     for (const [index, part] of parts.entries()) {
       const support = new Set<number>();
@@ -120,12 +173,12 @@ export class Relation {
   }
 
   get size(): number {
-    return this.parts.reduce((sum, part) => sum + this.space.bdd.size(part), 0);
+    return this.parts.reduce((sum, part) => sum + this.encoding.bdd.size(part), 0);
   }
 
   /** The states one step after these. The argument must be held, and the result is not. */
   after(states: Bdd): Bdd {
-    const { bdd } = this.space;
+    const { bdd } = this.encoding;
     return this.apply(
       () => states,
       this.forwards,
@@ -135,7 +188,7 @@ export class Relation {
 
   /** The states among `within` that are one step before these. */
   before(states: Bdd, within: Bdd): Bdd {
-    const { bdd } = this.space;
+    const { bdd } = this.encoding;
     return this.apply(
       () => bdd.later(states),
       this.backwards,
@@ -145,7 +198,7 @@ export class Relation {
 
   /** The relation, in one part, that takes up to two of this one's steps, unless it needs more nodes than given. */
   doubled(nodes: number): Relation | undefined {
-    const { bdd, state, inputs } = this.space;
+    const { bdd, state, inputs } = this.encoding;
     return bdd.attempt(nodes, () => {
       const steps = bdd.andExists(
         this.parts.reduce((whole, part) => bdd.and(whole, part)),
@@ -154,16 +207,16 @@ export class Relation {
       );
       const middle = bdd.cube(state.map((variable) => variable + 1));
       const twice = bdd.earlier(bdd.andExists(steps, bdd.later(steps), middle));
-      return new Relation(this.space, bdd.hold([bdd.or(steps, twice)]));
+      return new Relation(this.encoding, bdd.hold([bdd.or(steps, twice)]));
     });
   }
 
   release(): void {
-    for (const holder of [this.parts, this.forwards, this.backwards]) this.space.bdd.release(holder);
+    for (const holder of [this.parts, this.forwards, this.backwards]) this.encoding.bdd.release(holder);
   }
 
   private apply(begin: () => Bdd, cubes: readonly Bdd[], end: (result: Bdd) => Bdd): Bdd {
-    const { bdd } = this.space;
+    const { bdd } = this.encoding;
     const held = bdd.hold({ product: bdd.run(begin) });
     for (const [index, part] of this.parts.entries()) {
       held.product = bdd.run(() => bdd.andExists(held.product, part, cubes[index]));

@@ -1,11 +1,16 @@
-import { Evaluator } from "../aig/index.js";
-import { InputError, writeWhole } from "../base/index.js";
-import { loadNetlist, type Netlist, type RtlSources, type Run, runToVcd } from "../rtl/index.js";
-import { instancesOf, shiftsOf } from "./claims.js";
-import { explore } from "./explore.js";
-import { type Engine, NoAnswer } from "./model.js";
-import { findRegisters, findSignal, localPath } from "./names.js";
-import type { SearchOptions } from "./race.js";
+// `rtd reach` as a function: loads a design, asks the engines, and words their answer.
+import { lastFrame, type Run } from "../aig/index.js";
+import { counted, InputError, writeWhole } from "../base/index.js";
+import {
+  type Engine,
+  explore,
+  MAX_RUN_STEPS,
+  NoAnswer,
+  type Progress,
+  type SearchOptions,
+} from "../engines/reachability/index.js";
+import { loadNetlist, type Netlist, type RtlSources, runToVcd, wordsOf } from "../rtl/index.js";
+import { findRegisters, findSignal, instancesOf, localPath, shiftsOf } from "./registers.js";
 
 /** Registers are named by patterns, as the flags of the same names take them. */
 export interface ReachOptions extends SearchOptions {
@@ -49,14 +54,9 @@ export interface ReachReport {
 
 /** Replays the run on the whole netlist, which the search did not see. */
 function stuckState(netlist: Netlist, run: Run, cex: string | undefined): StuckState {
-  const evaluator = new Evaluator(netlist.aig);
-  evaluator.setLatches(run.latches);
-  for (const inputs of run.inputs.slice(0, -1)) {
-    evaluator.evaluate(inputs);
-    evaluator.advance();
-  }
+  const last = lastFrame(netlist.aig, run);
   if (cex !== undefined) writeWhole(cex, runToVcd(netlist, run));
-  const values = netlist.registers.map(({ path, bits }) => [localPath(netlist, path), String(evaluator.word(bits))]);
+  const values = netlist.registers.map(({ path, bits }) => [localPath(netlist, path), String(last.word(bits))]);
   return { steps: run.inputs.length - 1, registers: Object.fromEntries(values), cex };
 }
 
@@ -94,7 +94,15 @@ export async function reachDesign(sources: RtlSources, options: ReachOptions = {
     seconds: Math.round(performance.now() - began) / 1000,
   });
   try {
-    const question = { ...options, netlist, constraints: netlist.constraints, counted, tick, instances, shifts };
+    const question = {
+      ...options,
+      words: wordsOf(netlist),
+      constraints: netlist.constraints,
+      counted,
+      tick,
+      instances,
+      shifts,
+    };
     const { states, found, run, engine } = await explore(aig, question);
     if (states === 0n) return report("vacuous", { states: "0", engine });
     return report(found ? "fail" : "pass", {
@@ -107,4 +115,49 @@ export async function reachDesign(sources: RtlSources, options: ReachOptions = {
     if (!(error instanceof NoAnswer)) throw error;
     return report("unknown", { reason: error.message });
   }
+}
+
+const SHOWN_REGISTERS = 24;
+const ENGINE_NAMES = { explicit: "explicit search", bdd: "BDDs", abc: "ABC's BDDs" };
+
+const grouped = (count: bigint | number): string => count.toLocaleString("en");
+
+export function describeProgress({ engine, states, detail }: Progress): string {
+  const digits = String(states).length;
+  return `${engine}: ${digits > 15 ? `over 10^${digits - 1}` : grouped(states)} states, ${detail}`;
+}
+
+function describeTime({ nonzeno, stuck }: ReachReport, signal: string): string[] {
+  if (nonzeno) return [`non-Zeno: from every reachable state, ${signal} can be true again`];
+  if (!stuck)
+    return [
+      `Zeno: ${signal} can stay false for good, but only after ${grouped(MAX_RUN_STEPS)} steps or more, too many to show`,
+    ];
+  const registers = Object.entries(stuck.registers).map(([name, value]) => `  ${name} = ${value}`);
+  const more = registers.splice(SHOWN_REGISTERS).length;
+  return [
+    `Zeno: after ${counted(stuck.steps, "step")}, the design can be in a state from which ${signal} is never true again`,
+    ...registers,
+    ...(more > 0 ? [`  and ${counted(more, "more register")}`] : []),
+    stuck.cex === undefined ? "--cex FILE.vcd writes the run" : `wrote the run to ${stuck.cex}`,
+  ];
+}
+
+export function describeReach(report: ReachReport, options: ReachOptions): string {
+  const { top, states, stateBits, engine, seconds } = report;
+  const lines = report.assumptions.map((assumption) => `assumed: ${assumption}`);
+  if (states === undefined) {
+    lines.push(`${top}: no answer (${report.reason})`);
+    lines.push(
+      "Raise --memory, shrink the design with -G, or count fewer states with --symmetric, --ignore or --shift.",
+    );
+  } else if (report.verdict === "vacuous")
+    lines.push(`${top}: 0 reachable states, since no run meets the design's assumptions`);
+  else {
+    const reduced = options.symmetric || options.shift ? " up to symmetry" : "";
+    const how = `${counted(stateBits, "register bit")}, ${engine ? ENGINE_NAMES[engine] : "all free at first"}, ${seconds.toFixed(1)} s`;
+    lines.push(`${top}: ${grouped(BigInt(states))} reachable state${states === "1" ? "" : "s"}${reduced} (${how})`);
+    if (options.nonzeno !== undefined) lines.push(...describeTime(report, options.nonzeno));
+  }
+  return lines.join("\n");
 }

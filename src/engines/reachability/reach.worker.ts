@@ -1,11 +1,9 @@
+// The thread in which one engine searches.
 import { parentPort, workerData } from "node:worker_threads";
-import { firstAsymmetry } from "./bdd/invariance.js";
-import { runAlong } from "./bdd/replay.js";
-import { searchWithBdds } from "./bdd/search.js";
-import { searchExplicitly } from "./explicit/search.js";
-import { type Budget, NoAnswer } from "./model.js";
-import { unpackSystem } from "./system.js";
-import type { Job, Message, Outcomes } from "./workers.js";
+import { searchExplicitly } from "./explicit.js";
+import type { Job, Message, Outcomes } from "./race.js";
+import { firstAsymmetry, runAlong, searchWithBdds } from "./symbolic.js";
+import { type Budget, NoAnswer, unpackSystem } from "./system.js";
 
 const PROGRESS_INTERVAL = 250;
 

@@ -1,7 +1,6 @@
-import { type Aig, FALSE, type Literal, nodeOf, TRUE, words } from "../aig/index.js";
+// Symmetry reduction: circuits that map a state to the one that stands for all those like it.
+import { type Aig, FALSE, type Literal, nodeOf, TRUE, type Word, words } from "../../aig/index.js";
 import { latchLiterals } from "./system.js";
-
-type Word = readonly Literal[];
 
 /** Instances that can be exchanged for one another. */
 export interface Instances {

@@ -1,11 +1,11 @@
+// Binary decision diagrams: their operations, with a cache, collection and reordering.
 import { type Aig, FALSE, type Literal, TRUE } from "../../aig/index.js";
-import { formatBytes, NoAnswer, reserveWords } from "../model.js";
-import { type Bdd, FULL, GROUP, HIGH, LOW, mix, NodeTable } from "./nodes.js";
-import { sift } from "./sift.js";
+import { type Bdd, FULL, GROUP, HIGH, LOW, mix, NodeTable, sift } from "./bdd-nodes.js";
+import { formatBytes, NoAnswer, reserveWords } from "./system.js";
 
 /** A node, its bucket, its share of the cache, and what counting and reordering need for it. */
 const BYTES_PER_NODE = 48;
-const FIRST_ROOM = 2 ** 16;
+const FIRST_NODE_LIMIT = 2 ** 16;
 const FIRST_REORDER = 8000;
 const FIRST_REORDER_EFFORT = 2e7;
 /** An operation can run long and make few nodes, so an attempt's steps are limited too. */
@@ -28,7 +28,7 @@ export class BddManager {
   private cacheMask = 0;
   private visit = 0;
   /** Nodes that may be in use before the next collection. */
-  private room = 0;
+  private nodeLimit = 0;
   private reorderAt = FIRST_REORDER;
   /** Results computed so far: a measure of time that is the same on every run. */
   private effort = 0;
@@ -46,7 +46,7 @@ export class BddManager {
     this.levels = this.table.levels;
     this.cache = reserveWords(2 * capacity);
     this.visits = reserveWords(capacity);
-    this.collect(FIRST_ROOM);
+    this.collect(FIRST_NODE_LIMIT);
   }
 
   get nodeCount(): number {
@@ -65,13 +65,13 @@ export class BddManager {
   /** Runs work that can be begun again, making room for it as needed. */
   run<T>(work: () => T): T {
     if (this.effortLimit < Infinity) return work();
-    if (this.table.used > 0.7 * this.room) this.makeRoom(false);
+    if (this.table.used > 0.7 * this.nodeLimit) this.makeRoom(false);
     for (let failures = 0; ; failures++) {
       try {
         return work();
       } catch (error) {
         if (error !== FULL) throw error;
-        if (failures > 1 && this.room === this.table.capacity) throw this.outOfMemory();
+        if (failures > 1 && this.nodeLimit === this.table.capacity) throw this.outOfMemory();
         this.makeRoom(failures > 0);
       }
     }
@@ -81,9 +81,9 @@ export class BddManager {
   attempt<T>(nodes: number, work: () => T): T | undefined {
     const { table } = this;
     const holders = new Set(this.holders);
-    if (table.used + nodes > this.room) this.collect(this.room);
-    if (table.used + nodes > this.room) this.collect(table.used + nodes);
-    table.ceiling = Math.min(this.room, table.used + nodes);
+    if (table.used + nodes > this.nodeLimit) this.collect(this.nodeLimit);
+    if (table.used + nodes > this.nodeLimit) this.collect(table.used + nodes);
+    table.ceiling = Math.min(this.nodeLimit, table.used + nodes);
     this.effortLimit = this.effort + EFFORT_PER_NODE * nodes;
     try {
       return work();
@@ -93,7 +93,7 @@ export class BddManager {
       return undefined;
     } finally {
       this.effortLimit = Infinity;
-      table.ceiling = this.room;
+      table.ceiling = this.nodeLimit;
     }
   }
 
@@ -271,20 +271,20 @@ export class BddManager {
   }
 
   private collect(room: number): void {
-    this.room = Math.min(this.table.capacity, 2 ** Math.ceil(Math.log2(room)));
-    this.table.collect(this.roots(), this.room);
-    this.table.ceiling = this.room;
+    this.nodeLimit = Math.min(this.table.capacity, 2 ** Math.ceil(Math.log2(room)));
+    this.table.collect(this.roots(), this.nodeLimit);
+    this.table.ceiling = this.nodeLimit;
     this.cache.fill(0, 0, 4 * (this.cacheMask + 1));
-    this.cacheMask = this.room / 2 - 1;
+    this.cacheMask = this.nodeLimit / 2 - 1;
   }
 
   /** `cramped` says that one operation has used up all the room that a collection left it. */
   private makeRoom(cramped: boolean): void {
     const { table } = this;
-    this.collect(this.room);
+    this.collect(this.nodeLimit);
     if (cramped || table.used > this.reorderAt) this.reorder();
-    const room = Math.max(cramped ? 2 * this.room : this.room, 8 * table.used);
-    if (room > this.room && this.room < table.capacity) this.collect(room);
+    const room = Math.max(cramped ? 2 * this.nodeLimit : this.nodeLimit, 8 * table.used);
+    if (room > this.nodeLimit && this.nodeLimit < table.capacity) this.collect(room);
     if (table.used > 0.6 * table.capacity) throw this.outOfMemory();
   }
 
@@ -300,7 +300,7 @@ export class BddManager {
     } catch (error) {
       throw error === FULL ? this.outOfMemory() : error;
     }
-    table.ceiling = this.room;
+    table.ceiling = this.nodeLimit;
     this.reorderAt = Math.max(FIRST_REORDER, 2 * table.used);
   }
 
