@@ -72,6 +72,7 @@ async function bundleCommand() {
 mkdirSync("dist", { recursive: true });
 for (const stale of readdirSync("dist").filter((name) => /\.(js|bytecode)$/.test(name))) rmSync(join("dist", stale));
 for (const entry of sources.filter((path) => path.endsWith(".wasm.ts"))) await buildKernel(entry);
+if (existsSync("scripts/compile-schemas.mjs")) await import("./compile-schemas.mjs");
 await bundleModules();
 await bundleCommand();
 if (!process.argv.includes("--no-types")) {

@@ -2,6 +2,7 @@ import type { Discovery } from "../bind/index.js";
 import { describeSources, findCopies } from "../bind/index.js";
 import { type Dump, type OpenOptions, openDump, RECORD_WORDS, type ReadOptions, type Signal } from "../trace/index.js";
 import { Plan, type Selection } from "./plan.js";
+import type { Observe } from "./probes.js";
 import type { CheckReport } from "./results.js";
 import { type RunOptions, Session } from "./session.js";
 import { overallVerdict } from "./verdict.js";
@@ -9,6 +10,13 @@ import { overallVerdict } from "./verdict.js";
 export interface CheckOptions extends Selection, RunOptions, OpenOptions, ReadOptions {
   /** Several things to check, each bound in its own way, in one reading. They replace the options' own selection. */
   readonly selections?: readonly Selection[];
+  readonly observe?: Observe;
+  /** False finds the buses and runs no rule. */
+  readonly rules?: boolean;
+  /** Never go through the dump again, even if its later part overturns the choice of a clock or a reset. */
+  readonly onePass?: boolean;
+  /** Judge the values that follow a clock's last edge, as one more step. */
+  readonly lastStep?: boolean;
 }
 
 /** The sample grows by this much between looks, so that it is the same however a reader cuts its batches. */

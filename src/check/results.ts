@@ -1,8 +1,7 @@
+// What a check reports. Everything here is plain JSON, and times are decimal strings in the dump's own ticks.
 import type { FaultKind, PartKind } from "../automata/index.js";
 import type { Place } from "../diagram/index.js";
 import type { Drawing } from "../report/index.js";
-
-// Everything here is plain JSON. Times are decimal strings in the dump's own ticks.
 
 export type Verdict = "pass" | "fail" | "vacuous";
 
@@ -17,12 +16,40 @@ export interface Waveform {
   readonly labels: readonly { readonly label: string; readonly time: string }[];
 }
 
+/** One transaction of a bus. Values are hexadecimal, with x for an unknown digit. */
+export interface TransactionRecord {
+  readonly bus: string;
+  readonly kind: string;
+  readonly start: string;
+  /** Absent while it is under way. */
+  readonly end?: string;
+  readonly cycles?: number;
+  readonly address?: string;
+  readonly id?: string;
+  readonly beats: number;
+  readonly addresses?: readonly string[];
+  readonly data?: readonly string[];
+  readonly strobes?: readonly string[];
+  readonly response?: string;
+  readonly fields?: Readonly<Record<string, string>>;
+  readonly aborted?: true;
+}
+
+/** A signal that the broken part of a rule reads, as the rule saw it. */
+export interface SeenValue {
+  /** The diagram's name for it. */
+  readonly name: string;
+  readonly path: string;
+  /** On the failing step, as people read it: `1`, `0x2a`, or an enum's name. */
+  readonly value: string;
+}
+
 export interface Failure {
   /** The time of the transaction's first step. */
   readonly start: string;
   /** The time of the step on which it failed. */
   readonly time: string;
-  readonly kind: FaultKind | "unfinished";
+  readonly kind: FaultKind | "unfinished" | "lost" | "extra" | "changed" | "stale";
   readonly message: string;
   /** The part that failed; absent for `unfinished`. */
   readonly part?: {
@@ -34,6 +61,10 @@ export interface Failure {
   readonly place: Place;
   readonly expected?: string;
   readonly seen?: string;
+  readonly values?: readonly SeenValue[];
+  /** The transaction that led to the failure, and the few that ended before it. */
+  readonly request?: TransactionRecord;
+  readonly before?: readonly TransactionRecord[];
   /** Present for the first few failures of a result. */
   readonly waveform?: Waveform;
 }
@@ -73,6 +104,13 @@ export interface CheckResult {
   readonly open: number;
   /** Failures that a waiver covers. They are in neither `failed` nor `failures`. */
   readonly waived?: { readonly count: number; readonly reason: string };
+  /** Failures that rest on a guess, and so leave the verdict alone. They are in neither `failed` nor `failures`. */
+  readonly advice?: { readonly count: number; readonly reason: string; readonly failures: readonly Failure[] };
+  /** Why the verdict is `vacuous`. */
+  readonly vacuity?: "cannot-fail" | "never-triggered" | "none-ended";
+  /** A transaction that has been owed for so long at the dump's end that the run gives no answer. */
+  readonly hang?: { readonly start: string; readonly steps: number; readonly request?: TransactionRecord };
+  readonly notes?: readonly string[];
   readonly failures: readonly Failure[];
   /** The length of a tick, such as `10 ps`, if the dump gives it. */
   readonly timescale?: string;
@@ -94,15 +132,82 @@ export interface FoundBus {
   readonly notes: readonly string[];
 }
 
+/** What a bus carried, in brief. */
+export interface BusTraffic {
+  readonly trace: string;
+  readonly bus: string;
+  readonly protocol: string;
+  readonly timescale?: string;
+  readonly count: number;
+  readonly unit: "cycles" | "ticks";
+  readonly from: string;
+  readonly to: string;
+  readonly first: readonly TransactionRecord[];
+  /** For each kind: how many ended in each equal slice from `from` to `to`, and their latencies. */
+  readonly kinds: readonly {
+    readonly kind: string;
+    readonly slices: readonly number[];
+    readonly latencies: Latency["buckets"];
+  }[];
+}
+
+/** docs/verdicts.md explains each. */
+export type WarningKind =
+  | "cannot-fail"
+  | "none-ended"
+  | "hang"
+  | "last-values"
+  | "stale"
+  | "unwatched"
+  | "trigger-skipped"
+  | "reset-unsampled"
+  | "reset-covers-traffic"
+  | "select-outside"
+  | "only-unknown"
+  | "comparison"
+  | "unused-option"
+  | "binding";
+
+/** `message` alone says all that the other fields do. An oddity of the dump itself has no `kind`. */
+export interface Warning {
+  readonly trace: string;
+  readonly message: string;
+  readonly kind?: WarningKind;
+  readonly diagram?: string;
+  /** The bus, or else the scope. */
+  readonly scope?: string;
+  /** Its path in the dump. */
+  readonly signal?: string;
+  /** The first time at which it showed. */
+  readonly time?: string;
+  readonly cure?: string;
+}
+
+/** Something that looked like a bus or a payload, and was not checked. */
+export interface Unchecked {
+  readonly trace: string;
+  readonly name: string;
+  readonly reason: string;
+  /** The flag that mends it. */
+  readonly cure?: string;
+  /** It was asked for by name, so the run gives no answer. */
+  readonly requested?: boolean;
+}
+
 export interface CheckReport {
   readonly format: 1;
-  /** `fail` if any result fails; else `error` if a dump was unreadable; else `vacuous` if nothing was triggered. */
+  /**
+   * `fail` if any result fails; else `error` if a dump was unreadable; else `vacuous` if nothing passed, a bus hung,
+   * or something that was asked for by name was not checked.
+   */
   readonly verdict: Verdict | "error";
   readonly results: readonly CheckResult[];
   readonly buses: readonly FoundBus[];
-  readonly warnings: readonly { readonly trace: string; readonly message: string }[];
+  readonly unchecked?: readonly Unchecked[];
+  readonly warnings: readonly Warning[];
   /** Dumps that could not be checked. */
   readonly errors: readonly { readonly trace: string; readonly message: string }[];
   /** With coverage: how to draw each diagram, by its place as `file:line:column`. */
   readonly drawings?: Readonly<Record<string, Drawing>>;
+  readonly traffic?: readonly BusTraffic[];
 }
