@@ -3,7 +3,7 @@ import { BlockBuilder, Names } from "./builder.js";
 import type { Context } from "./context.js";
 import { deadlinesOf, dependencyParts } from "./dependency-parts.js";
 import { Labels } from "./labels.js";
-import { all, any, not, reference, same, TRUE } from "./logic.js";
+import { all, any, FALSE, not, reference, same, TRUE } from "./logic.js";
 import type { Automaton, Logic } from "./model.js";
 import { OrderParts } from "./order-parts.js";
 import { SharedBuilder } from "./shared.js";
@@ -19,11 +19,16 @@ function defaultTrigger(waves: readonly Wave[], waveValue: (wave: Wave) => Logic
   );
 }
 
-/**
- * Compiles a well-formed diagram to its ∀-automaton. Queues deeper than `mostDepth` are cut down to it, which changes
- * nothing until a capacity is exceeded.
- */
-export function compile(diagram: Diagram, mostDepth = Infinity): Automaton {
+export interface CompileOptions {
+  /** Queues deeper than this are cut down to it, which changes nothing until a capacity is exceeded. */
+  readonly mostDepth?: number;
+  /** Adds the logic that a dump with `$dumpoff` needs. */
+  readonly gaps?: boolean;
+}
+
+/** Compiles a well-formed diagram to its ∀-automaton. */
+export function compile(diagram: Diagram, options: CompileOptions | number = {}): Automaton {
+  const { mostDepth = Infinity } = typeof options === "number" ? { mostDepth: options } : options;
   const names = new Names();
   const shared = new SharedBuilder(names, diagram, mostDepth);
   const values = new Map(
@@ -47,12 +52,18 @@ export function compile(diagram: Diagram, mostDepth = Infinity): Automaton {
   const parts = [...structural, ...order.parts];
   const fails = block.wire("fails", any(...parts.map((part) => reference(part.id))));
   const passes = block.wire("passes", all(not(fails), ...diagram.labels.map((label) => labels.has(label))));
+  const stays = block.wire("stays", diagram.labels.length > 1 ? all(not(fails), not(passes)) : FALSE);
+  const overlaps = diagram.mode === "overlapping";
   const deadlines = deadlinesOf(context);
 
   return {
     diagram,
     inputs: [...diagram.signals.keys()].filter((name) => shared.inputs.has(name)),
     shared: shared.block(),
+    timers: [],
+    deadlines: [],
+    waves: diagram.waves.map((wave) => ({ name: wave.name, value: waveValue(wave) })),
+    mostOpen: diagram.labels.length === 1 ? 0 : overlaps ? Infinity : 1,
     abort: shared.reset,
     begin,
     tick,
@@ -67,6 +78,9 @@ export function compile(diagram: Diagram, mostDepth = Infinity): Automaton {
       parts,
       fails,
       passes,
+      stays,
+      blocks: overlaps ? FALSE : stays,
+      variables: [],
     },
     learned: order.learned(passes),
     capacities: shared.capacities,

@@ -1,4 +1,4 @@
-export { compile } from "./compile.js";
+export { type CompileOptions, compile } from "./compile.js";
 export { OUT_OF_ROOM } from "./depth.js";
 export { all, any, binary, choose, constant, differs, FALSE, not, reference, TRUE } from "./logic.js";
 export {
@@ -6,13 +6,16 @@ export {
   type AutomatonOf,
   type Block,
   type Capacity,
+  type CountOnes,
   type Deadline,
   FAULT_KINDS,
   type Fault,
   type FaultKind,
+  type Gap,
   type Lanes,
   type Locator,
   type Logic,
+  type NamedValue,
   type Part,
   type PartKind,
   type Reached,
@@ -25,9 +28,11 @@ export {
   type Source,
   type Timer,
   type Transaction,
+  type Variable,
   type WidthOf,
   type Wire,
 } from "./model.js";
+export { type Gates, stepTransactions } from "./modes.js";
 export { selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
 export { mapAutomaton, mapOperands, operandsOf, substitute } from "./walk.js";
 export { describeDelay, describeLabel } from "./wording.js";

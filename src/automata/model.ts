@@ -1,3 +1,5 @@
+// The ∀-automaton of a diagram, as plain data. It is all that the checker, the monitors and the prover know of the
+// language.
 import type {
   Binary,
   Choice,
@@ -42,6 +44,12 @@ export interface Lanes {
   readonly kind: "lanes";
   readonly data: Logic;
   readonly strobes: Logic;
+}
+
+/** How many bits of a signal or a reference are 1, in 32 bits that are never unknown. It is all of a wire's value. */
+export interface CountOnes {
+  readonly kind: "countones";
+  readonly operand: Logic;
 }
 
 /** Logic with Verilog's rules for widths. The operand of a select or an index is a signal or a reference. */
@@ -95,6 +103,11 @@ export interface Register<L> {
   readonly like: L;
   readonly next: L;
   readonly enable?: L;
+  /**
+   * Only on a shared register of one bit, in a clocked diagram: it also becomes 1 whenever this is 1 between two steps,
+   * as a flip-flop with an asynchronous set does. This reads no register, not even through a wire.
+   */
+  readonly asyncSet?: L;
 }
 
 /** A wire reads only signals, registers and earlier wires. */
@@ -104,15 +117,18 @@ export interface Block<L> {
 }
 
 /**
- * Measures from the step on which `start` is 1, which happens at most once in a transaction. When clocked, it reads
- * the number of steps with `tick` from that one up to, but without, the present one; otherwise, femtoseconds.
+ * Measures from the latest earlier step on which `start` was 1. When clocked, it reads the number of steps with `tick`
+ * from that one up to, but without, the present one; otherwise, femtoseconds. A transaction's timer starts only once.
  */
 export interface Timer<L> {
   readonly name: string;
   readonly start: L;
 }
 
-/** Unclocked only: while `pending`, which reads only registers, there is a step when the timer reads `amount`. */
+/**
+ * Unclocked only: while `pending`, there is a step when the timer reads `amount`. `pending` reads no signal, and is 0
+ * after that step unless the timer starts anew.
+ */
 export interface Deadline<L> {
   readonly timer: string;
   readonly amount: bigint;
@@ -159,6 +175,20 @@ export interface Locator<L> {
   readonly placed: string;
 }
 
+/** A value that a diagram names, for warnings and logs. */
+export interface NamedValue<L> {
+  readonly name: string;
+  readonly value: L;
+}
+
+/** A `$name`, without its `$`. `value` means something from the step on which `taken` is 1. */
+export interface Variable<L> extends NamedValue<L> {
+  readonly taken: L;
+  /** The waves or the expression that it is taken from, as written. */
+  readonly source: string;
+  readonly place: Place;
+}
+
 /** One transaction. Its first step is one with all its registers at 0; it is over once it passes or fails. */
 export interface Transaction<L> extends Block<L> {
   readonly timers: readonly Timer<L>[];
@@ -169,19 +199,38 @@ export interface Transaction<L> extends Block<L> {
   readonly fails: L;
   /** No part rejects, and every label is placed. */
   readonly passes: L;
+  /** It neither fails nor passes, and so is open after this step. */
+  readonly stays: L;
+  /** By taking this step, it keeps a new transaction from beginning on it. Not asked on its first step. */
+  readonly blocks: L;
+  readonly variables: readonly Variable<L>[];
 }
 
 /** A capacity of the automaton itself. From a step where it is exceeded, no verdict can be trusted. */
 export interface Capacity<L> {
   readonly exceeded: L;
   readonly message: string;
+  /** It is smaller than the diagram asks for, by the option `mostDepth`. */
+  readonly shortened: boolean;
+}
+
+/**
+ * Two shared registers of one bit, for a dump that has left steps out. Set `opened` to 1 at the gap. No transaction
+ * then begins, and no capacity is exceeded, until all that the diagram remembers is again as it would be with no gap.
+ * Until then one of the two is 1.
+ */
+export interface Gap {
+  readonly opened: string;
+  readonly stale: string;
 }
 
 /**
  * The meaning of a diagram. Every condition in it is one bit and never unknown. On each step:
  * 1. if `abort`, every open transaction is dropped; otherwise each takes the step;
- * 2. if `begin`, which is never 1 with `abort`, a new one takes its first step, unless `exclusive` and one is still open;
- * 3. the registers take their next values.
+ * 2. if `begin`, even with `abort`, a new one takes its first step, unless one that has just stepped `blocks` it;
+ * 3. those for which `stays` is 1 remain open, and the registers take their next values.
+ *
+ * Modes and resets are nothing but these conditions. `stepTransactions` applies them in any kind of gates.
  */
 export interface AutomatonOf<L> {
   readonly diagram: Diagram;
@@ -189,9 +238,18 @@ export interface AutomatonOf<L> {
   readonly inputs: readonly string[];
   /** What all transactions have in common: lets, waves and history. It runs on every step. */
   readonly shared: Block<L>;
+  /** Unclocked only: timers that the shared block and every transaction may read. They may start again and again. */
+  readonly timers: readonly Timer<L>[];
+  readonly deadlines: readonly Deadline<L>[];
+  /** The values of the waves that read no variable. Those of `always` and `never` are not among them. */
+  readonly waves: readonly NamedValue<L>[];
   readonly abort: L;
   readonly begin: L;
   readonly tick: L;
+  /** The most transactions that can be open between two steps: 0, 1 or Infinity. It follows from the conditions. */
+  readonly mostOpen: number;
+  /** With the option `gaps`, if the diagram remembers anything from one step to the next. */
+  readonly gap?: Gap;
   readonly exclusive: boolean;
   /** A transaction that stays open for ever is a failure. */
   readonly mustFinish: boolean;
@@ -212,6 +270,10 @@ export type SizedAutomaton = AutomatonOf<SizedLogic>;
 export interface Shape {
   readonly left: number;
   readonly right: number;
+  /** For an enum that is stored as bits: the value of each name. */
+  readonly enumeration?: ReadonlyMap<string, bigint>;
+  /** It holds characters, as an enum that is stored by its name does. */
+  readonly isText?: boolean;
 }
 
 /** What stands for a name in a dump or a design: one of its signals, perhaps inverted, or a fixed value. */

@@ -51,6 +51,7 @@ class Queue {
       shared.capacities.push({
         exceeded: all(push, not(shared.reset), this.staysFilled(depth - 1)),
         message: outOfRoom("queue", size),
+        shortened: shared.shortened.has(size),
       });
     });
   }

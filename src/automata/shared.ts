@@ -11,6 +11,7 @@ export class SharedBuilder extends BlockBuilder {
   readonly capacities: Capacity<Logic>[] = [];
   readonly reset: Logic;
   isCutDown = false;
+  readonly shortened = new Set<Logic>();
   private readonly postponed: (() => void)[] = [];
   private readonly made = new Map<string, unknown>();
 
@@ -87,7 +88,9 @@ export class SharedBuilder extends BlockBuilder {
   depth(asked: Logic): Logic {
     if (numberOf(asked) <= this.mostDepth) return asked;
     this.isCutDown = true;
-    return constant(32, this.mostDepth);
+    const depth = constant(32, this.mostDepth);
+    this.shortened.add(depth);
+    return depth;
   }
 
   /** Puts off work that reads `reset`, since the reset expression may be the very one that is being lowered. */

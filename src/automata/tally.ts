@@ -40,6 +40,7 @@ export function tally(shared: SharedBuilder, depth: Logic, up: Logic, clear: Log
     shared.capacities.push({
       exceeded: seeksRoom,
       message: outOfRoom("tally", depth),
+      shortened: shared.shortened.has(depth),
     });
   });
   return value;

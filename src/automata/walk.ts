@@ -61,6 +61,7 @@ export function mapAutomaton<L>(
     like: convert(old.like),
     next: convert(old.next, old),
     enable: old.enable && convert(old.enable),
+    asyncSet: old.asyncSet && convert(old.asyncSet),
   });
   const block = ({ wires, registers }: Block<Logic>): Block<L> => ({
     wires: wires.map(({ name, value }) => ({ name, value: convert(value) })),
@@ -78,6 +79,9 @@ export function mapAutomaton<L>(
   return {
     ...automaton,
     shared: block(automaton.shared),
+    timers: automaton.timers.map((timer) => ({ ...timer, start: convert(timer.start) })),
+    deadlines: automaton.deadlines.map((deadline) => ({ ...deadline, pending: convert(deadline.pending) })),
+    waves: automaton.waves.map(({ name, value }) => ({ name, value: convert(value) })),
     abort: convert(automaton.abort),
     begin: convert(automaton.begin),
     tick: convert(automaton.tick),
@@ -89,6 +93,9 @@ export function mapAutomaton<L>(
       parts: transaction.parts.map((part) => ({ ...part, faults: part.faults.map(fault) })),
       fails: convert(transaction.fails),
       passes: convert(transaction.passes),
+      stays: convert(transaction.stays),
+      blocks: convert(transaction.blocks),
+      variables: transaction.variables.map((old) => ({ ...old, value: convert(old.value), taken: convert(old.taken) })),
     },
     learned: automaton.learned.map(register),
     capacities: automaton.capacities.map((capacity) => ({ ...capacity, exceeded: convert(capacity.exceeded) })),

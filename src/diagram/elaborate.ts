@@ -7,7 +7,7 @@ import type { Clock, Constant, Dependency, Diagram, Expression, Mode, Wave } fro
 import { sortLabels } from "./order.js";
 import { attempt, type Problem, refuse } from "./problems.js";
 import type { SourceText } from "./source.js";
-import type { Definition, DiagramSyntax, Statement, StatementOf, Term } from "./syntax.js";
+import type { Definition, DiagramSyntax, Statement, StatementOf, Term, Word } from "./syntax.js";
 import { readLabel, readPoint } from "./waves.js";
 import { structureProblems } from "./well-formed.js";
 
@@ -29,14 +29,14 @@ export class Elaboration {
   /** The params that are off, and so leave this diagram out. */
   readonly off = new Set<string>();
   private readonly statements: readonly Statement[];
-  private readonly constants: Constants;
-  private readonly expressions: Expressions;
+  readonly constants: Constants;
+  readonly expressions: Expressions;
 
   constructor(
     private readonly source: SourceText,
     top: readonly Statement[],
     private readonly syntax: DiagramSyntax,
-    params: Params,
+    private readonly params: Params,
   ) {
     this.statements = [...top, ...syntax.statements];
     this.constants = new Constants(source, definitionsIn(this.statements), params);
@@ -82,6 +82,28 @@ export class Elaboration {
     };
   }
 
+  /**
+   * A diagram that demands nothing and has an `X` wave for each of these values, under the file's clock and reset.
+   * It is bound and compiled like any other, and its automaton's `waves` then hold the values' logic.
+   */
+  observer(values: readonly { readonly name: Word; readonly value: Term }[]): Diagram | undefined {
+    const statements = values.map(({ name, value }): Statement => {
+      const { from, to } = value;
+      return {
+        kind: "wave",
+        name,
+        value,
+        points: [{ level: { kind: "name", text: "X", from, to }, from, to }],
+        from,
+        to,
+      };
+    });
+    const inner = new Elaboration(this.source, this.statements, { ...this.syntax, statements }, this.params);
+    const diagram = inner.diagram();
+    this.problems.push(...inner.problems);
+    return diagram;
+  }
+
   /** Finds faults in definitions that nothing uses. */
   vetDefinitions(own: readonly Statement[]): void {
     const expressions = new Expressions(this.constants);
@@ -91,7 +113,8 @@ export class Elaboration {
     }
   }
 
-  private guard<T>(work: () => T, off = this.off): T | undefined {
+  /** Runs `work`. A refusal is noted, and so is a param that is off; either gives undefined. */
+  guard<T>(work: () => T, off = this.off): T | undefined {
     try {
       return attempt(this.problems, work);
     } catch (error) {

@@ -1,5 +1,6 @@
 import { readText } from "../base/index.js";
 import { type Params, plainName } from "./constants.js";
+import type { Declarations } from "./declarations.js";
 import { definitionsIn, Elaboration } from "./elaborate.js";
 import { LIMITS } from "./limits.js";
 import { unmeetableBounds } from "./meetable.js";
@@ -92,6 +93,18 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
     if (diagram) diagrams.push(diagram);
     else off.push({ diagram: diagramSyntax.name.text, params: [...elaboration.off] });
   }
+  const scopes: Elaboration[] = [];
+  const declarations: Declarations = {
+    source,
+    problems,
+    items: (keyword) => syntax.declarations.filter((item) => source.text.startsWith(keyword, item.span.from)),
+    scope(name, statements = []) {
+      scopes.push(new Elaboration(source, top, { ...name, name, statements, complete: true }, params));
+      return scopes[scopes.length - 1];
+    },
+  };
+  const declared = topIsWhole ? readDeclarations(declarations) : {};
+  problems = problems.concat(...scopes.map((scope) => scope.problems));
   const unmeetable = diagrams.flatMap((diagram) => unmeetableBounds(diagram) ?? []);
   if (problems.length === 0 && syntax.diagrams.length === 0) {
     const cure = "add one, such as `diagram pulse { clock posedge clk; wave req : 0 1 0 }`";
@@ -99,10 +112,14 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
   }
   if (problems.length > 0) throw new DiagramError([...problems, ...unmeetable]);
 
-  const declared = [top, ...syntax.diagrams.map(({ statements }) => statements)].flatMap((statements) =>
+  const paramNames = [top, ...syntax.diagrams.map(({ statements }) => statements)].flatMap((statements) =>
     [...definitionsIn(statements)].filter(([, { kind }]) => kind === "param").map(([name]) => name),
   );
-  return { file, diagrams, params: [...new Set(declared)], off, unmeetable };
+  return { file, diagrams, params: [...new Set(paramNames)], off, unmeetable, ...declared };
+}
+
+function readDeclarations(_declarations: Declarations): Partial<DiagramFile> {
+  return {};
 }
 
 function covers(source: SourceText, { from, to }: Span, line: number): boolean {

@@ -3,6 +3,8 @@ import { nearestNames } from "../base/index.js";
 import { isFunctionName } from "./functions.js";
 import { Grammar, TooDeep, wordOf } from "./grammar.js";
 import { LIMITS } from "./limits.js";
+import { unquote } from "./literals.js";
+import type { Place } from "./model.js";
 import { attempt, type Problem, refuse } from "./problems.js";
 import type { SourceText, Span } from "./source.js";
 import {
@@ -12,6 +14,7 @@ import {
   type Statement,
   type StatementBody,
   type Term,
+  type Word,
 } from "./syntax.js";
 import * as t from "./tokens.js";
 
@@ -32,6 +35,7 @@ function runRule<T>(
   skip: number,
   cure: string,
   rule: (grammar: Grammar) => T,
+  stopsAt?: (token: IToken) => void,
 ): T {
   for (const [index, token] of tokens.entries()) {
     const place = (): Problem["place"] => source.place(wordOf(token));
@@ -60,9 +64,123 @@ function runRule<T>(
   }
   const [error] = grammar.errors;
   if (!error) return result;
+  if (stopsAt && error.name === "NotAllInputParsedException") {
+    stopsAt(error.token);
+    return result;
+  }
   const end = spanOf(tokens).to;
   const span = error.token.tokenType === EOF ? { from: end, to: end + 1 } : wordOf(error.token);
   return refuse(source.place(span), error.message, cure);
+}
+
+/** Reads one line of a declaration from left to right. What does not fit is refused, with `cure` as the help. */
+export class Cursor {
+  cure = "see docs/language.md";
+  readonly span: Span;
+  private at = 0;
+
+  constructor(
+    private readonly source: SourceText,
+    private readonly tokens: IToken[],
+    /** The lines between the braces that follow this one, if any do. */
+    readonly body?: readonly Cursor[],
+  ) {
+    this.span = spanOf(tokens);
+  }
+
+  get place(): Place {
+    return this.source.place(this.span);
+  }
+
+  /** The text of the next token, or of a later one. Past the end of the line there is none. */
+  peek(ahead = 0): string | undefined {
+    return this.tokens[this.at + ahead]?.image;
+  }
+
+  /** Moves past the next token if it is this word or sign. */
+  accept(text: string): boolean {
+    const matches = this.peek() === text;
+    if (matches) this.at++;
+    return matches;
+  }
+
+  expect(text: string): void {
+    if (!this.accept(text)) this.expected(`\`${text}\``);
+  }
+
+  name(): Word {
+    if (this.tokens[this.at]?.tokenType !== t.Name) this.expected("a name");
+    return wordOf(this.tokens[this.at++]);
+  }
+
+  /** A string, without its quotes. */
+  quoted(): Word {
+    if (this.tokens[this.at]?.tokenType !== t.Text) this.expected("a string");
+    const word = wordOf(this.tokens[this.at++]);
+    return { ...word, text: unquote(word.text) };
+  }
+
+  /** All up to the next space or comma, such as `axi4-lite` or `*_valid`. */
+  bareWord(): Word {
+    if (this.peek() === undefined || this.peek() === ",") this.expected("a word");
+    let { from, to } = wordOf(this.tokens[this.at++]);
+    while (this.tokens[this.at]?.startOffset === to && this.peek() !== ",") to = wordOf(this.tokens[this.at++]).to;
+    return { text: this.source.text.slice(from, to), from, to };
+  }
+
+  /** The longest expression that starts here. */
+  expression(): Term {
+    const rest = this.tokens.slice(this.at);
+    if (rest.length === 0) this.expected("a value");
+    this.at = this.tokens.length;
+    const stopsAt = (token: IToken): void => {
+      this.at = this.tokens.indexOf(token);
+    };
+    return runRule(this.source, rest, 0, this.cure, (grammar) => grammar.expression(), stopsAt);
+  }
+
+  /** One or more of something, with commas between them. */
+  list<T>(read: () => T): T[] {
+    const items = [read()];
+    while (this.accept(",")) items.push(read());
+    return items;
+  }
+
+  end(): void {
+    if (this.peek() !== undefined) this.expected("the end of the statement");
+  }
+
+  expected(what: string): never {
+    const token = this.tokens[this.at];
+    const place = this.source.place(token ? wordOf(token) : { from: this.span.to, to: this.span.to + 1 });
+    const found = token ? `\`${token.image.slice(0, 40)}\`` : "the end of the statement";
+    return refuse(place, `expected ${what}, found ${found}`, this.cure);
+  }
+}
+
+/** The keywords of the items that other files read, line by line. */
+const DECLARATIONS: ReadonlySet<string> = new Set(["protocol", "transaction"]);
+
+/** A line of a declaration with the block that it opens, and the index just past them. */
+function cutDeclaration(
+  source: SourceText,
+  tokens: readonly IToken[],
+  start: number,
+  problems: Problem[],
+  depth = 0,
+): [Cursor, number] {
+  let [line, index] = cutStatement(tokens, start, depth < LIMITS.nesting);
+  if (tokens[index]?.tokenType !== t.LeftBrace) return [new Cursor(source, line), index];
+  const body: Cursor[] = [];
+  for (index++; index < tokens.length && tokens[index].tokenType !== t.RightBrace; ) {
+    if (skipHeader(tokens, index) !== undefined) break;
+    if (tokens[index].tokenType === t.LineEnd || tokens[index].tokenType === t.Semicolon) index++;
+    else [body[body.length], index] = cutDeclaration(source, tokens, index, problems, depth + 1);
+  }
+  const cursor = new Cursor(source, line, body);
+  if (tokens[index]?.tokenType === t.RightBrace) return [cursor, index + 1];
+  problems.push({ place: cursor.place, message: "this block is never closed", cure: "end it with `}`" });
+  return [cursor, index];
 }
 
 function ruleAfter(keyword: string, grammar: Grammar): StatementBody {
@@ -115,13 +233,18 @@ function parseStatement(source: SourceText, tokens: IToken[]): Statement {
 }
 
 /** The tokens of the statement that starts at `start`, without its line ends, and the index just past it. */
-function cutStatement(tokens: readonly IToken[], start: number): [IToken[], number] {
+function cutStatement(tokens: readonly IToken[], start: number, opensBlock = false): [IToken[], number] {
   const statement: IToken[] = [];
   const open: IToken[] = [];
   let index = start;
   for (; index < tokens.length; index++) {
     const token = tokens[index];
     if (token.tokenType === t.Semicolon) break;
+    // Inside a declaration, a brace opens a block only at the end of a line; elsewhere it starts a concatenation.
+    const last = statement.at(-1);
+    const mayOpen = opensBlock && open.length === 0 && last && !tokenMatcher(last, t.Continues);
+    const endsLine = tokens[index + 1]?.tokenType === t.LineEnd;
+    if (mayOpen && token.tokenType === t.LeftBrace && (endsLine || DECLARATIONS.has(statement[0].image))) break;
     if (token.tokenType === t.RightBrace && !open.some((bracket) => bracket.tokenType === t.LeftBrace)) break;
     if (token.tokenType === t.LineEnd) {
       const goesOn = open.length > 0 || tokenMatcher(statement[statement.length - 1], t.Continues);
@@ -148,10 +271,11 @@ function skipHeader(tokens: readonly IToken[], start: number): number | undefine
 }
 
 /** Cuts a file into statements and reads each alone, so that one error hides no other. */
-export function parseFile(source: SourceText, problems: Problem[]): FileSyntax {
+export function parseFile(source: SourceText, problems: Problem[]): FileSyntax & { declarations: Cursor[] } {
   const { tokens } = t.lexer.tokenize(source.text);
   const top: Statement[] = [];
   const diagrams: DiagramSyntax[] = [];
+  const declarations: Cursor[] = [];
   let current: { header: number; statements: Statement[]; errorsBefore: number } | undefined;
 
   const close = (to: number, closed: boolean): void => {
@@ -183,6 +307,8 @@ export function parseFile(source: SourceText, problems: Problem[]): FileSyntax {
       if (!current) problems.push({ place, message: "this `}` closes nothing", cure: "remove it" });
       close(token.startOffset + 1, true);
       index++;
+    } else if (!current && DECLARATIONS.has(token.image)) {
+      [declarations[declarations.length], index] = cutDeclaration(source, tokens, index, problems);
     } else {
       const [statementTokens, end] = cutStatement(tokens, index);
       const statement = attempt(problems, () => parseStatement(source, statementTokens));
@@ -191,7 +317,7 @@ export function parseFile(source: SourceText, problems: Problem[]): FileSyntax {
     }
   }
   close(source.text.length, false);
-  return { statements: top, diagrams };
+  return { statements: top, diagrams, declarations };
 }
 
 /** Reads a text that is one expression, such as the value of a flag. */

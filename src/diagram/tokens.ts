@@ -23,6 +23,7 @@ export const Equals = token("equals", "=", [Continues]);
 export const Colon = token("colon", ":", [Continues]);
 export const Question = token("question", "?", [Continues]);
 export const Comma = token("comma", ",", [Continues]);
+export const Range = token("range", "..");
 export const At = token("at", "@");
 export const LeftParen = token("left paren", "(", [Opening]);
 export const RightParen = token("right paren", ")", [Closing]);
@@ -55,6 +56,7 @@ export const TOKENS = [
   Colon,
   Question,
   Comma,
+  Range,
   At,
   LeftParen,
   RightParen,
