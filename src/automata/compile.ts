@@ -24,13 +24,20 @@ export interface CompileOptions {
   readonly mostDepth?: number;
   /** Adds the logic that a dump with `$dumpoff` needs. */
   readonly gaps?: boolean;
+  /** Leaves queues and long delays for the back end to keep, as `stores`. */
+  readonly stores?: boolean;
 }
 
 /** Compiles a well-formed diagram to its ∀-automaton. */
 export function compile(diagram: Diagram, options: CompileOptions | number = {}): Automaton {
   const { mostDepth = Infinity } = typeof options === "number" ? { mostDepth: options } : options;
   const names = new Names();
-  const shared = new SharedBuilder(names, diagram, mostDepth);
+  const shared = new SharedBuilder(
+    names,
+    diagram,
+    mostDepth,
+    typeof options !== "number" && options.stores ? [] : undefined,
+  );
   const values = new Map(
     diagram.waves.map((wave) => [wave, shared.named(shared.lower(wave.value), false, `value_${wave.name}`)]),
   );
@@ -60,6 +67,7 @@ export function compile(diagram: Diagram, options: CompileOptions | number = {})
     diagram,
     inputs: [...diagram.signals.keys()].filter((name) => shared.inputs.has(name)),
     shared: shared.block(),
+    stores: shared.stores ?? [],
     timers: [],
     deadlines: [],
     waves: diagram.waves.map((wave) => ({ name: wave.name, value: waveValue(wave) })),

@@ -11,6 +11,11 @@ function nameOf(value: Logic): string {
 }
 
 function past(shared: SharedBuilder, value: Logic, steps = 1): Logic {
+  if (shared.stores && steps > 2) {
+    const output = shared.storeOutput(`past${steps}_${nameOf(value)}`, value);
+    shared.stores.push({ kind: "delay", steps, value, output: output.name });
+    return output;
+  }
   let earlier = value;
   for (let step = 1; step <= steps; step++) {
     const later = earlier;

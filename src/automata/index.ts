@@ -8,6 +8,7 @@ export {
   type Capacity,
   type CountOnes,
   type Deadline,
+  type DelayStore,
   FAULT_KINDS,
   type Fault,
   type FaultKind,
@@ -18,6 +19,7 @@ export {
   type NamedValue,
   type Part,
   type PartKind,
+  type QueueStore,
   type Reached,
   type Reference,
   type Register,
@@ -26,6 +28,7 @@ export {
   type SizedLogic,
   type Slice,
   type Source,
+  type Store,
   type Timer,
   type Transaction,
   type Variable,
@@ -33,6 +36,6 @@ export {
   type Wire,
 } from "./model.js";
 export { type Gates, stepTransactions } from "./modes.js";
-export { selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
+export { Sizer, selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
 export { mapAutomaton, mapOperands, operandsOf, substitute } from "./walk.js";
 export { describeDelay, describeLabel } from "./wording.js";

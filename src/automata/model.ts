@@ -214,6 +214,34 @@ export interface Capacity<L> {
   readonly shortened: boolean;
 }
 
+/** A queue that a back end keeps in memory of its own. `push`, `pop` and `clear` are conditions. */
+export interface QueueStore<L> {
+  readonly kind: "queue";
+  readonly depth: number;
+  readonly push: L;
+  /** Takes out the oldest entry with the key. If there is none, it cancels a push of that key on the same step. */
+  readonly pop: L;
+  readonly clear: L;
+  readonly keys?: { readonly push: L; readonly pop: L };
+  /** Whether an entry with this step's `keys.pop` is there. */
+  readonly holdsMatch: string;
+  /** What is pushed, and its value in the oldest such entry, or 0. */
+  readonly columns: readonly { readonly value: L; readonly oldest: string }[];
+  /** For a push that finds no room. */
+  readonly message: string;
+}
+
+/** `output` is `value` as it was `steps` steps ago, or on the first step if there have not been that many. */
+export interface DelayStore<L> {
+  readonly kind: "delay";
+  readonly steps: number;
+  readonly value: L;
+  readonly output: string;
+}
+
+/** What a store gives is named by shared registers whose `next` is themselves. */
+export type Store<L> = QueueStore<L> | DelayStore<L>;
+
 /**
  * Two shared registers of one bit, for a dump that has left steps out. Set `opened` to 1 at the gap. No transaction
  * then begins, and no capacity is exceeded, until all that the diagram remembers is again as it would be with no gap.
@@ -258,6 +286,8 @@ export interface AutomatonOf<L> {
   readonly transaction: Transaction<L>;
   /** Registers that outlive transactions. `next` and `enable` read the transaction that is taking the step. */
   readonly learned: readonly Register<L>[];
+  /** Only with the option `stores`; otherwise they are spelled out as registers. */
+  readonly stores: readonly Store<L>[];
   readonly capacities: readonly Capacity<L>[];
   /** Some capacity is smaller than the diagram asks for. */
   readonly isCutDown: boolean;

@@ -78,6 +78,46 @@ class Queue {
   }
 }
 
-export function queueOf(shared: SharedBuilder, depth: Logic, push: Logic, pop: Logic, keys: readonly Logic[]): Queue {
-  return shared.once(["queue", depth, push, pop, keys], () => new Queue(shared, depth, push, pop, keys));
+export function queueOf(
+  shared: SharedBuilder,
+  depth: Logic,
+  push: Logic,
+  pop: Logic,
+  keys: readonly Logic[],
+): Pick<Queue, "holdsMatch" | "oldest"> {
+  const make = (): Pick<Queue, "holdsMatch" | "oldest"> =>
+    shared.stores ? storedQueue(shared, depth, push, pop, keys) : new Queue(shared, depth, push, pop, keys);
+  return shared.once(["queue", depth, push, pop, keys], make);
+}
+
+function storedQueue(
+  shared: SharedBuilder,
+  depth: Logic,
+  push: Logic,
+  pop: Logic,
+  keys: readonly Logic[],
+): Pick<Queue, "holdsMatch" | "oldest"> {
+  const holdsMatch = shared.storeOutput("queue_holds", FALSE);
+  const columns: { value: Logic; oldest: string }[] = [];
+  shared.afterwards(() =>
+    shared.stores?.push({
+      kind: "queue",
+      depth: numberOf(depth),
+      push: isTrue(push),
+      pop: isTrue(pop),
+      clear: shared.reset,
+      keys: keys.length > 0 ? { push: keys[0], pop: keys[1] } : undefined,
+      holdsMatch: holdsMatch.name,
+      columns,
+      message: outOfRoom("queue", depth),
+    }),
+  );
+  return {
+    holdsMatch,
+    oldest(value) {
+      const oldest = shared.storeOutput("queue_oldest", value);
+      columns.push({ value, oldest: oldest.name });
+      return oldest;
+    },
+  };
 }

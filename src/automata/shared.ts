@@ -3,7 +3,7 @@ import { BlockBuilder, type Names } from "./builder.js";
 import { numberOf } from "./depth.js";
 import { FUNCTIONS } from "./functions.js";
 import { choose, constant, FALSE, isTrue } from "./logic.js";
-import type { Capacity, Logic, Reference } from "./model.js";
+import type { Capacity, Logic, Reference, Store } from "./model.js";
 
 /** Lowers a diagram's expressions to the wires and registers that all its transactions share. */
 export class SharedBuilder extends BlockBuilder {
@@ -19,6 +19,7 @@ export class SharedBuilder extends BlockBuilder {
     names: Names,
     private readonly diagram: Diagram,
     private readonly mostDepth: number,
+    readonly stores: Store<Logic>[] | undefined,
   ) {
     super(names);
     this.reset = diagram.reset ? this.wire("in_reset", this.condition(diagram.reset)) : FALSE;
@@ -82,6 +83,13 @@ export class SharedBuilder extends BlockBuilder {
   named(value: Logic, orConstant = false, name = "term"): Logic {
     const isPlain = value.kind === "signal" || value.kind === "reference" || (orConstant && value.kind === "constant");
     return isPlain ? value : this.once(["term", value], () => this.wire(name, value));
+  }
+
+  /** A register that a store drives. */
+  storeOutput(name: string, like: Logic): Reference {
+    const output = this.declare(name);
+    this.drive(output, output, { like });
+    return output;
   }
 
   /** The entries that a queue or a tally gets. */

@@ -69,7 +69,8 @@ function extend(logic: SizedLogic, width: number): SizedLogic {
   return logic.kind === "constant" ? { ...logic, width } : join([constant(width - logic.width, 0), logic]);
 }
 
-class Sizer {
+/** Sizes logic on demand. A name that the automaton lacks is asked of `outer`. */
+export class Sizer {
   private readonly definitions = new Map<string, Logic>();
   private readonly widths = new Map<string, number>();
   private readonly arithmetic: WidthArithmetic<number> = {
@@ -81,6 +82,7 @@ class Sizer {
   constructor(
     private readonly automaton: Automaton,
     private readonly shapes: ReadonlyMap<string, Shape>,
+    private readonly outer?: Sizer,
   ) {
     const { shared, transaction, learned } = automaton;
     for (const { name, value } of [...shared.wires, ...transaction.wires]) this.definitions.set(name, value);
@@ -151,6 +153,7 @@ class Sizer {
 
   private namedWidth(name: string): number {
     const definition = this.definitions.get(name);
+    if (!definition && this.outer) return this.outer.namedWidth(name);
     if (!definition) throw new Error(`nothing in the automaton is named ${name}`);
     const width = this.widths.get(name) ?? this.width(definition);
     this.widths.set(name, width);

@@ -1,4 +1,4 @@
-import type { Automaton, AutomatonOf, Block, Fault, Logic, Register, SizedLogic } from "./model.js";
+import type { Automaton, AutomatonOf, Block, Fault, Logic, Register, SizedLogic, Store } from "./model.js";
 
 export function operandsOf(logic: Logic): readonly Logic[];
 export function operandsOf(logic: SizedLogic): readonly SizedLogic[];
@@ -79,6 +79,17 @@ export function mapAutomaton<L>(
   return {
     ...automaton,
     shared: block(automaton.shared),
+    stores: automaton.stores.map((old): Store<L> => {
+      if (old.kind === "delay") return { ...old, value: convert(old.value) };
+      return {
+        ...old,
+        push: convert(old.push),
+        pop: convert(old.pop),
+        clear: convert(old.clear),
+        keys: old.keys && { push: convert(old.keys.push), pop: convert(old.keys.pop) },
+        columns: old.columns.map(({ value, oldest }) => ({ value: convert(value), oldest })),
+      };
+    }),
     timers: automaton.timers.map((timer) => ({ ...timer, start: convert(timer.start) })),
     deadlines: automaton.deadlines.map((deadline) => ({ ...deadline, pending: convert(deadline.pending) })),
     waves: automaton.waves.map(({ name, value }) => ({ name, value: convert(value) })),

@@ -1,4 +1,12 @@
 export { type Params, plainName } from "./constants.js";
+export {
+  type Drawing,
+  type DrawnDependency,
+  type DrawnWave,
+  drawingKey,
+  drawingOf,
+  type LevelShape,
+} from "./drawing.js";
 export { loadDiagrams, type ParseOptions, parseDiagrams } from "./file.js";
 export type { FunctionName } from "./functions.js";
 export { LIMITS } from "./limits.js";
