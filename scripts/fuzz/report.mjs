@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { isProof, readReport } from "../../src/cli/farm/saved.js";
+import { isProof, readReport } from "../../src/farm/saved.js";
 import { htmlOf, junitOf } from "../../src/report/index.js";
 import { formatProof } from "../../src/report/proof-terminal.js";
 import { formatReport } from "../../src/report/terminal.js";

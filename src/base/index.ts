@@ -4,8 +4,9 @@ export { formatDigits } from "./digits.js";
 export { errorCode, errorMessage, fileError, InputError } from "./errors.js";
 export { nearestNames } from "./nearest.js";
 export { WholeFile, writeWhole } from "./output.js";
-export { findProgram, packagePath } from "./paths.js";
+export { findProgram, isFolder, isPattern, packagePath } from "./paths.js";
 export { Schedule } from "./schedule.js";
+export { schemaFault } from "./schema.js";
 export {
   encloses,
   findScope,

@@ -1,3 +1,4 @@
+// Finding things on disk: the package's own files, programs on the PATH, and what a user's argument names.
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -23,4 +24,13 @@ export function findProgram(...names: string[]): string | undefined {
   const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
   const suffix = process.platform === "win32" ? ".exe" : "";
   return names.flatMap((name) => folders.map((folder) => resolve(folder, name + suffix))).find(isProgram);
+}
+
+/** A name that exists is never a pattern, whatever characters it has. */
+export function isPattern(argument: string): boolean {
+  return /[*?[{]/.test(argument) && !existsSync(argument);
+}
+
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }

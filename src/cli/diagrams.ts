@@ -1,67 +1,23 @@
-import { InputError, nearestNames, readText } from "../base/index.js";
-import { CATALOG, loadProtocol, PROTOCOL_NAMES, rolesOf } from "../bind/index.js";
-import type { Diagram, DiagramFile } from "../diagram/index.js";
-import { formatProblem, LIMITS, parseDiagrams } from "../diagram/index.js";
-import type { BindingFlags, DiagramFlags } from "./diagram-flags.js";
+// The diagram files on a command line.
+import { readText } from "../base/index.js";
+import { type Diagram, LIMITS, loadDiagrams } from "../diagram/index.js";
+import { isDiagramFile, vetFlags, warningsOf } from "../project/index.js";
+import type { BindingFlags, DiagramFlags } from "./flags.js";
+import { warn } from "./terminal.js";
 
-export interface DiagramText {
-  readonly file: string;
-  readonly text: string;
-}
+export { vetFlags };
+export const readDiagramText = (file: string) => ({ file, text: readText(file, LIMITS.fileBytes) });
 
 /** Parts a command's arguments into diagram files and the rest. */
 export function splitArguments(paths: readonly string[]): { diagramFiles: string[]; others: string[] } {
-  const isDiagram = (path: string): boolean => /\.rtd$/i.test(path);
-  return { diagramFiles: [...new Set(paths.filter(isDiagram))], others: paths.filter((path) => !isDiagram(path)) };
-}
-
-export function readDiagramText(file: string): DiagramText {
-  return { file, text: readText(file, LIMITS.fileBytes) };
-}
-
-function refuseUnknown(flag: string, given: readonly string[], known: readonly string[]): void {
-  const unknown = given.find((name) => !known.includes(name));
-  if (unknown === undefined) return;
-  const hint = known.length > 0 ? `nearest: ${nearestNames(unknown, known).join(", ")}` : "they have none";
-  throw new InputError(`--${flag} ${unknown}: the diagrams have no such ${flag === "map" ? "signal" : flag}; ${hint}`);
-}
-
-/** Refuses a `--param` or a `--map` that nothing would take, since a misspelt one would leave a check undone. */
-export function vetFlags(files: readonly DiagramFile[], flags: DiagramFlags & BindingFlags): void {
-  const named = flags.protocol?.flatMap((name) => (name === "wishbone" ? [name, "wishbone-pipelined"] : name)) ?? [];
-  const protocols = named.length === 0 && files.length === 0 ? PROTOCOL_NAMES : named;
-  const unclaimed = Object.keys(flags.param ?? {}).filter((name) => !files.some((file) => file.params.includes(name)));
-  // Loading a protocol vets its name, and the values of its params.
-  const bundled = (unclaimed.length > 0 ? protocols : named).map((name) => loadProtocol(name, flags.param));
-  refuseUnknown(
-    "param",
-    unclaimed,
-    [...files, ...bundled].flatMap((file) => file.params),
-  );
-
-  const families = CATALOG.filter(
-    ({ name, variant }) => protocols.includes(name) || protocols.includes(variant?.name ?? ""),
-  );
-  const roles = families.flatMap((protocol) => ["clk", "rst", ...rolesOf(protocol)]);
-  const signals = files.flatMap((file) => file.diagrams.flatMap((diagram) => [...diagram.signals.keys()]));
-  if (files.every((file) => file.off.length === 0))
-    refuseUnknown("map", Object.keys(flags.map ?? {}), [...roles, ...signals]);
-}
-
-/** What a user should know about a file that can be used all the same. */
-export function warningsOf({ file, off, unmeetable }: DiagramFile): string[] {
-  return [
-    ...unmeetable.map(formatProblem),
-    ...off.map(
-      ({ diagram, params }) => `${file}: diagram ${diagram} is left out until --param sets ${params.join(" and ")}`,
-    ),
-  ];
+  const diagramFiles = [...new Set(paths.filter(isDiagramFile))];
+  return { diagramFiles, others: paths.filter((path) => !isDiagramFile(path)) };
 }
 
 /** Loads the user's own diagram files, vets the flags against them, and prints their warnings. */
 export function loadDiagramFiles(paths: readonly string[], flags: DiagramFlags & BindingFlags): Diagram[] {
-  const files = paths.map(readDiagramText).map(({ file, text }) => parseDiagrams(text, { file, params: flags.param }));
+  const files = paths.map((path) => loadDiagrams(path, { params: flags.param }));
   vetFlags(files, flags);
-  for (const warning of files.flatMap(warningsOf)) console.error(`warning: ${warning}`);
+  for (const warning of files.flatMap(warningsOf)) warn(warning);
   return files.flatMap((file) => file.diagrams);
 }

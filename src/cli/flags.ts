@@ -1,4 +1,5 @@
-import { InvalidArgumentError } from "commander";
+// The flags that several commands share, and the readers of flags' values.
+import { type Command, InvalidArgumentError } from "commander";
 
 /** For a flag that may be repeated. */
 export function collect(value: string, earlier: readonly string[] = []): string[] {
@@ -18,4 +19,28 @@ export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (tex
     const range = most === Number.MAX_SAFE_INTEGER ? `${least} up` : `${least} to ${most}`;
     throw new InvalidArgumentError(`It must be a whole number from ${range}.`);
   };
+}
+
+export interface DiagramFlags {
+  readonly protocol?: readonly string[];
+  readonly param?: Readonly<Record<string, string>>;
+}
+
+export interface BindingFlags {
+  readonly scope?: string;
+  readonly prefix?: string;
+  readonly map?: Readonly<Record<string, string>>;
+}
+
+export function addDiagramFlags(command: Command): Command {
+  return command
+    .option("--protocol <name>", "a bundled protocol, such as axi4-lite, or the .rtd file of your own", collect)
+    .option("--param <name=value>", "set a param to a number or a time", collectAssignment);
+}
+
+export function addBindingFlags(command: Command): Command {
+  return command
+    .option("--scope <path>", "look for the names in this scope only")
+    .option("--prefix <text>", "put this before each name that exists with it")
+    .option("--map <name=path>", "bind a name to a signal, to !signal, or to a number", collectAssignment);
 }

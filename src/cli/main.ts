@@ -1,3 +1,4 @@
+// The command: gathers the subcommands, and turns errors and signals into exit statuses.
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { Command, CommanderError } from "commander";
@@ -13,7 +14,7 @@ import { addReachCommand } from "./reach/command.js";
 import { addRenderCommand } from "./render/command.js";
 import { addSignalsCommand } from "./signals/command.js";
 import { addSimCommand } from "./sim/command.js";
-import { Status } from "./status.js";
+import { Status } from "./terminal.js";
 
 const OVERVIEW = `
 Examples:

@@ -1,7 +1,8 @@
+// The project file, `rtd.config.json`: where it is found, and how it is read.
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
-import { errorMessage, InputError, packagePath, readText } from "../base/index.js";
-import { type Schema, schemaFault } from "./schema.js";
+import { errorMessage, InputError, readText, schemaFault } from "../base/index.js";
+import { isDiagramFile } from "./diagram-files.js";
 import type { Waiver } from "./waivers.js";
 
 const CONFIG_NAME = "rtd.config.json";
@@ -44,15 +45,17 @@ async function parseJson(path: string, text: string): Promise<unknown> {
   }
 }
 
-/** Reads and vets a project file. Its diagram paths are relative to it. */
+/** Reads and vets a project file. Its paths are relative to it. */
 export async function loadConfig(path: string): Promise<Config> {
   const value = await parseJson(path, readText(path));
-  const fault = schemaFault(value, JSON.parse(readText(packagePath("rtd.schema.json"))) as Schema);
+  const fault = schemaFault("rtd", value);
   if (fault) throw new InputError(`${path}: ${fault}`);
   const config = value as Config;
+  const beside = (file: string): string => (isAbsolute(file) ? file : join(dirname(path), file));
   const located = <T extends ConfigBinding>(binding: T): T => ({
     ...binding,
-    diagrams: binding.diagrams?.map((file) => (isAbsolute(file) ? file : join(dirname(path), file))),
+    diagrams: binding.diagrams?.map(beside),
+    protocols: binding.protocols?.map((name) => (isDiagramFile(name) ? beside(name) : name)),
   });
   return { ...located(config), bindings: config.bindings?.map(located) };
 }

@@ -1,2 +1,4 @@
-export { type Config, type ConfigBinding, findConfig, loadConfig } from "./config.js";
+// What a project asks to have checked: `rtd.config.json`, its diagram files and its waivers.
+export { isDiagramFile, vetFlags, warningsOf } from "./diagram-files.js";
+export { loadProject, type Project, type ProjectOptions } from "./load.js";
 export { type Waiver, waiverFor } from "./waivers.js";

@@ -1,3 +1,4 @@
+// Waivers, and which results each one covers.
 import type { Binding } from "../bind/index.js";
 
 /** Excuses the failures of one diagram. They are still counted, and shown as waived. */

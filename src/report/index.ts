@@ -6,5 +6,5 @@ export { junitOf } from "./junit.js";
 export { formatProof } from "./proof-terminal.js";
 export { type Entry, type Report, summarize } from "./summary.js";
 export { svgOf } from "./svg.js";
-export { formatReport } from "./terminal.js";
+export { formatDumps, formatReport } from "./terminal.js";
 export { waveDromOf } from "./wavedrom.js";

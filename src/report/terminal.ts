@@ -1,6 +1,7 @@
 import { counted, formatTime, printable } from "../base/index.js";
 import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/index.js";
 import { formatExcerpt, formatPlace, groupBy } from "../diagram/index.js";
+import type { FarmReport } from "../farm/index.js";
 import { indent, paint, type TerminalOptions } from "./terminal-style.js";
 import { drawWaveform } from "./waveform-text.js";
 
@@ -144,4 +145,35 @@ export function formatReport(report: CheckReport, options: TerminalOptions = {})
     printer.dump(trace, results, buses.get(trace) ?? [], byTrace.size > MOST_DETAILED),
   );
   return `${[...dumps, ...(dumps.at(-1) ? [""] : []), ...printer.summary(report)].join("\n")}\n`;
+}
+
+const MOST_NAMED = 20;
+
+const OUTCOME_WORDS: Readonly<Record<string, string>> = {
+  pass: "passed",
+  fail: "failed",
+  error: "could not be checked",
+  vacuous: "triggered nothing",
+  skipped: "skipped by --fail-fast",
+};
+
+function dumpsLine({ dumps = [], shard }: FarmReport): string {
+  const counts = Object.entries(OUTCOME_WORDS).flatMap(([verdict, words]) => {
+    const count = dumps.filter((dump) => dump.verdict === verdict).length;
+    return count > 0 ? `${count} ${words}` : [];
+  });
+  const which = shard ? ` in shard ${shard.index}/${shard.count}` : "";
+  return `${counted(dumps.length, "dump")}${which}${counts.length > 0 ? ": " : ""}${counts.join(", ")}\n`;
+}
+
+/** Among thousands of results, the few failures have scrolled away by the end. */
+function failedLines({ dumps = [] }: FarmReport): string {
+  const failed = dumps.filter(({ verdict }) => verdict === "fail").map(({ trace }) => `failed: ${printable(trace)}`);
+  const more = failed.length > MOST_NAMED ? [`and ${failed.length - MOST_NAMED} more`] : [];
+  return [...failed.slice(0, MOST_NAMED), ...more].map((line) => `  ${line}\n`).join("");
+}
+
+/** How the dumps of a farm came out; nothing for the report of a lone dump. */
+export function formatDumps(report: FarmReport): string {
+  return report.dumps ? dumpsLine(report) + failedLines(report) : "";
 }

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { joinItems, parseShard, stampShard } from "../../src/base/index.js";
-import { readReport } from "../../src/cli/farm/saved.js";
-import { vetWholeRun } from "../../src/cli/farm/whole-run.js";
+import { vetWholeRun } from "../../src/farm/merge.js";
+import { readReport } from "../../src/farm/saved.js";
 import { fuzz } from "../support/mutate.js";
 import { root, rtd, rtdJson, scratch } from "../support/run.js";
 import { ANSWER } from "./handshake.mjs";
@@ -144,7 +144,7 @@ describe("saved reports", () => {
     ['{"format": 1, "verd', "not a whole report"],
     ["null", "not a report from"],
     ['{"format": 2}', "its format is 2"],
-    ['{"format": 1, "verdict": "pass"}', "results is missing"],
+    ['{"format": 1, "verdict": "pass"}', 'the file needs "results"'],
   ])("that hold %j are refused", (content, message) => {
     expect(() => opened(content)).toThrow(`r.json: ${message}`);
   });

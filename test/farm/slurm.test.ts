@@ -1,3 +1,4 @@
+// `check --slurm` against a mock of Slurm's commands.
 import { chmodSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect, test, vi } from "vitest";
@@ -10,7 +11,7 @@ const CHECK = ["check", "answer.rtd", "runs", "--slurm"];
 /** Four dumps, and a mock of Slurm at the front of the PATH. */
 function cluster(scenario = {}, second = PASSING) {
   const state = scratch({ "scenario.json": JSON.stringify(scenario) });
-  for (const name of ["sbatch", "squeue", "scancel"]) {
+  for (const name of ["sbatch", "squeue", "scancel", "scontrol"]) {
     const mock = join(root, "test", "farm", "mock-slurm.mjs");
     writeFileSync(join(state, name), `#!/bin/sh\nexec "${process.execPath}" "${mock}" "${state}" ${name} "$@"\n`);
     chmodSync(join(state, name), 0o755);
@@ -40,8 +41,23 @@ test("an array gives the report of a local run, through an outage of the control
   const shared = `50%a "of; $it'`;
   const { status, report } = rtdJson([...CHECK, "-j", "3", "--sbatch=--comment=a b;c", "--slurm-dir", shared], options);
   expect([status, report]).toEqual([1, rtdJson(CHECK.slice(0, -1), options).report]);
-  expect(calls()[0]).toEqual(expect.arrayContaining(["sbatch", "--comment=a b;c", "--array=1-3"]));
+  expect(calls()[1]).toEqual(expect.arrayContaining(["sbatch", "--comment=a b;c", "--array=1-3"]));
   expect(leftovers(shared)).toEqual([]);
+});
+
+test("a run larger than MaxArraySize is split into arrays, and a lost task is named in its own", () => {
+  const { options, calls } = cluster({ maxArraySize: 4 }, FAILING);
+  expect(rtdJson(CHECK, options).report).toEqual(rtdJson(CHECK.slice(0, -1), options).report);
+  expect(
+    calls()
+      .flat()
+      .filter((word) => word.startsWith("--array")),
+  ).toEqual(["--array=1-3", "--array=1-1"]);
+  const { report } = rtdJson(CHECK, cluster({ maxArraySize: 3, killed: [2] }).options);
+  expect(report.errors.map(({ trace, message }) => [trace[5], /\d+_\d+/.exec(message)[0]])).toEqual([
+    ["2", "4242_2"],
+    ["4", "4243_2"],
+  ]);
 });
 
 test("the dumps of a killed task are errors that name its log; the others keep their results", () => {

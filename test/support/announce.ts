@@ -1,3 +1,4 @@
+// Says once, before the tests, if the shared dumps are absent.
 import { existsSync } from "node:fs";
 
 export function setup() {

@@ -1,3 +1,4 @@
+// Paths, processes and scratch folders for tests.
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,6 +12,9 @@ export const command = join(root, "dist", "rtd.js");
 /** Real dumps and worked examples lie beside the checkout; tests of them use `describe.skipIf(!hasShared)`. */
 export const shared = join(root, "..", "shared");
 export const hasShared = existsSync(join(shared, "dumps"));
+
+/** conda-forge's build of a program, which the set-up installs beside Debian's. */
+export const newTool = (name) => join(root, ".cache", "tools", "bin", name);
 
 /** Runs a program to its end; one that is not installed fails the test. */
 export function run(program, args, options = {}) {

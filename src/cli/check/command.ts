@@ -1,8 +1,23 @@
+// The flags of `rtd check`.
 import { type Command, Option } from "commander";
-import { addBindingFlags, addDiagramFlags, type BindingFlags, type DiagramFlags } from "../diagram-flags.js";
-import { addFarmOptions, type FarmFlags } from "../farm/flags.js";
-import { wholeNumber } from "../flags.js";
+import { parseShard, type Shard } from "../../base/index.js";
+import {
+  addBindingFlags,
+  addDiagramFlags,
+  type BindingFlags,
+  collect,
+  type DiagramFlags,
+  wholeNumber,
+} from "../flags.js";
 import { addOutputOptions, type OutputFlags } from "../outputs.js";
+
+interface FarmFlags {
+  readonly jobs?: number;
+  readonly shard?: Shard;
+  readonly slurm?: boolean;
+  readonly sbatch?: readonly string[];
+  readonly slurmDir?: string;
+}
 
 export interface CheckFlags extends DiagramFlags, BindingFlags, FarmFlags, OutputFlags {
   readonly config?: string | false;
@@ -21,6 +36,21 @@ Examples:
   rtd check --protocol apb --map clk=tb.sys_clk run.vcd
   rtd check bus.rtd nightly/ --junit junit.xml  check every dump below a folder
   simulate | rtd check bus.rtd - --fail-fast    check a simulation as it runs`;
+
+function addFarmOptions(command: Command): Command {
+  const ofSlurm = (flags: string, description: string): Option =>
+    new Option(flags, description).implies({ slurm: true });
+  return command
+    .option(
+      "-j, --jobs <n>",
+      "dumps to check at once (default: one a core; with --slurm, 100)",
+      wholeNumber(1, 100_000),
+    )
+    .option("--shard <i/n>", "check share I of N of the dumps; `rtd merge` joins the saved reports", parseShard)
+    .option("--slurm", "check the dumps in a Slurm job array, and wait for it")
+    .addOption(ofSlurm("--sbatch <option>", "pass an option to sbatch, as in --sbatch=--mem=1G").argParser(collect))
+    .addOption(ofSlurm("--slurm-dir <folder>", "a folder that the nodes share (default: the working folder)"));
+}
 
 export function addCheckCommand(program: Command): void {
   const command = program

@@ -1,24 +1,77 @@
-import { InputError } from "../../base/index.js";
-import { checkOne } from "../check-one.js";
-import { buildRequest } from "../check-request.js";
+// Runs `rtd check`: hands its flags to the library, prints the report and gives the exit status.
+import { basename } from "node:path";
+import { InputError, isFolder, isPattern, printable } from "../../base/index.js";
+import { type CheckOptions, type CheckReport, checkDump } from "../../check/index.js";
+import type { FarmReport } from "../../farm/index.js";
+import { loadProject } from "../../project/index.js";
+import { formatDumps, formatReport } from "../../report/index.js";
 import { splitArguments } from "../diagrams.js";
-import { isLoneDump } from "../farm/flags.js";
-import { writeOutputs } from "../outputs.js";
-import { checkStatus, printReport } from "../print-report.js";
-import { withProgress } from "../progress.js";
+import { type OutputFlags, writeOutputs } from "../outputs.js";
+import { progressLine, Status, usesColour, warn } from "../terminal.js";
 import type { CheckFlags } from "./command.js";
 
+const PROGRESS_AFTER_MS = 700;
+const REDRAW_MS = 150;
+
+function checkStatus({ verdict, results }: CheckReport, strict = false): number {
+  if (verdict === "fail") return Status.violated;
+  if (verdict === "error") return Status.badInput;
+  const lacksAnswer = verdict === "vacuous" || (strict && results.some((result) => result.verdict === "vacuous"));
+  return lacksAnswer ? Status.noAnswer : Status.holds;
+}
+
+/** Prints and saves the report of one dump or many, and returns the exit status. */
+export async function concludeCheck(report: FarmReport, flags: OutputFlags): Promise<number> {
+  const placed = ({ trace, message }: CheckReport["errors"][number]): string =>
+    message.includes(trace) ? message : `${trace}: ${message}`;
+  for (const warning of report.warnings) warn(placed(warning));
+  for (const error of report.errors) console.error(`error: ${printable(placed(error))}`);
+  // For an empty shard, the advice on dumps with no bus would mislead.
+  const results = (): string =>
+    report.dumps?.length === 0 ? "" : formatReport(report, { colour: usesColour(), strict: flags.strict });
+  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : results() + formatDumps(report));
+  await writeOutputs(report, flags);
+  const status = checkStatus(report, flags.strict);
+  // A dump with no bus in it has no result that could be vacuous.
+  const hasIdleDump = flags.strict && report.dumps?.some(({ verdict }) => verdict === "vacuous");
+  return status === Status.holds && hasIdleDump ? Status.noAnswer : status;
+}
+
+/** Words how far the reading of a dump has got, unless it is over quickly. */
+function progressOf(path: string, show: (text: string) => void): CheckOptions["onProgress"] {
+  const began = performance.now();
+  let nextDraw = began + PROGRESS_AFTER_MS;
+  return (done, total) => {
+    const now = performance.now();
+    if (now < nextDraw) return;
+    nextDraw = now + REDRAW_MS;
+    const share = total ? `${Math.floor((100 * done) / total)}%, ` : "";
+    const [megabytes, rate] = [done / 1e6, done / 1e3 / (now - began)].map(Math.round);
+    show(`checking ${printable(basename(path))}: ${share}${megabytes} MB at ${rate} MB/s`);
+  };
+}
+
+/** Whether this is one dump with nothing to divide, which needs none of the farm's code. */
+function isLoneDump([first, ...others]: readonly string[], flags: CheckFlags): boolean {
+  return others.length === 0 && !flags.shard && !flags.slurm && !isPattern(first) && !isFolder(first);
+}
+
 export async function runCheck(paths: readonly string[], flags: CheckFlags): Promise<number> {
-  const { diagramFiles, others: dumps } = splitArguments(paths);
+  const { diagramFiles: files, others: dumps } = splitArguments(paths);
   if (dumps.length === 0) throw new InputError("no dump is given; run `rtd check [DIAGRAM.rtd...] DUMP...`");
-  const { request, strict } = await buildRequest(diagramFiles, flags);
-  if (!isLoneDump(dumps, flags)) {
-    const { checkMany, conclude } = await import("../farm/index.js");
-    const settled = { ...flags, strict };
-    return conclude(await checkMany(dumps, request, settled), settled);
-  }
-  const report = await withProgress(dumps[0], (options) => checkOne(dumps[0], request, options));
-  printReport(report, { json: flags.json, strict });
-  await writeOutputs(report, { ...flags, strict });
-  return checkStatus(report, strict);
+  const project = await loadProject({ ...flags, files, protocols: flags.protocol, params: flags.param });
+  for (const warning of project.warnings) warn(warning);
+  const { maxFailures, failFast, reader, jobs, shard, slurm, sbatch, slurmDir } = flags;
+  const coverage = Boolean(flags.coverage || flags.html);
+  const options = { ...project.options, maxFailures, failFast, reader, coverage };
+
+  const line = progressLine();
+  const check = async (): Promise<FarmReport> => {
+    if (isLoneDump(dumps, flags))
+      return checkDump(dumps[0], { ...options, onProgress: progressOf(dumps[0], line.show) });
+    const { checkDumps } = await import("../../farm/index.js");
+    const farm = { jobs, shard, slurm, sbatch, slurmDir, onStatus: line.show, onNotice: console.error };
+    return checkDumps(dumps, { ...options, ...farm });
+  };
+  return concludeCheck(await check().finally(line.clear), { ...flags, strict: options.strict });
 }

@@ -1,10 +1,14 @@
+// `rtd demo`, which has no flags.
 import type { Command } from "commander";
+import { Status, usesColour } from "../terminal.js";
 
 export function addDemoCommand(program: Command): void {
   program
     .command("demo")
     .description("simulate, check and prove the bundled master-slave system, sound and with a seeded bug")
     .action(async () => {
-      process.exitCode = await (await import("./run.js")).runDemo();
+      const { runDemo } = await import("../../demo/index.js");
+      const isRight = await runDemo({ log: console.log, colour: usesColour() });
+      process.exitCode = isRight ? Status.holds : Status.violated;
     });
 }

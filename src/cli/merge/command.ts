@@ -1,3 +1,4 @@
+// The flags of `rtd merge`.
 import type { Command } from "commander";
 import { addOutputOptions, type OutputFlags } from "../outputs.js";
 
@@ -18,7 +19,7 @@ export function addMergeCommand(program: Command): void {
     .option("--json", "print the joined report as JSON")
     .addHelpText("after", EXAMPLES);
   addOutputOptions(command).action(async (paths: string[], flags: OutputFlags) => {
-    const { runMerge } = await import("../farm/merge.js");
+    const { runMerge } = await import("./run.js");
     process.exitCode = await runMerge(paths, flags);
   });
 }

@@ -1,7 +1,7 @@
+// Turns the files, folders and globs that a user names into a list of files, in the same order on every machine.
 import { type Dirent, existsSync, readdirSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, resolve } from "node:path";
-import { InputError } from "../../base/index.js";
-import { isFolder, isPattern } from "./flags.js";
+import { InputError, isFolder, isPattern } from "../base/index.js";
 
 const DUMP_NAME = /\.(?:vcd|fst)(?:\.gz)?$/i;
 const AS_FILE = { isFile: () => true, isSymbolicLink: () => false };

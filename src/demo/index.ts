@@ -1,15 +1,14 @@
+// The demo: simulates, checks and proves the bundled master-slave system, sound and with a seeded bug.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { packagePath, withScratchFolder } from "../../base/index.js";
-import { checkDump } from "../../check/index.js";
-import type { Diagram } from "../../diagram/index.js";
-import { loadDiagrams } from "../../diagram/index.js";
-import { proveDesign } from "../../prove/index.js";
-import { formatProof, formatReport } from "../../report/index.js";
-import { loadNetlist, type Netlist } from "../../rtl/index.js";
-import { findControls, simulateNetlist } from "../../sim/index.js";
-import { usesColour } from "../print-report.js";
-import { Status } from "../status.js";
+import { packagePath, withScratchFolder } from "../base/index.js";
+import { checkDump } from "../check/index.js";
+import type { Diagram } from "../diagram/index.js";
+import { loadDiagrams } from "../diagram/index.js";
+import { proveDesign } from "../prove/index.js";
+import { formatProof, formatReport } from "../report/index.js";
+import { loadNetlist, type Netlist } from "../rtl/index.js";
+import { findControls, simulateNetlist } from "../sim/index.js";
 
 const BUG = { name: "ack_late", part: "ask -> answer [2, 5]", fault: "a slave may stall one cycle too long" };
 const CYCLES = 3000;
@@ -36,12 +35,16 @@ const allHave = (verdict: string, results: readonly Outcome[]): boolean =>
 const blameTheBug = (results: readonly Outcome[]): boolean =>
   allHave("fail", results) && results.every(({ failures }) => failures[0]?.part?.name === BUG.part);
 
-async function show(diagrams: readonly Diagram[], folder: string): Promise<boolean[]> {
+export interface DemoOptions {
+  readonly log: (text: string) => void;
+  readonly colour: boolean;
+}
+
+async function show(diagrams: readonly Diagram[], folder: string, { log, colour }: DemoOptions): Promise<boolean[]> {
   const read = diagrams.filter((diagram) => diagram.name === "read");
-  const colour = usesColour();
   // Paths in the package and in the scratch folder are long, and the same for every line.
   const print = (text: string): void =>
-    console.log(text.replaceAll(join(packagePath(), "/"), "").replaceAll(join(folder, "/"), ""));
+    log(text.replaceAll(join(packagePath(), "/"), "").replaceAll(join(folder, "/"), ""));
   const check = async (netlist: Netlist, chosen: readonly Diagram[], name: string) => {
     const stimulus = { ...findControls(netlist, [], []), cycles: CYCLES, resetCycles: 1, seed: 1 };
     await simulateNetlist(netlist, stimulus, join(folder, name));
@@ -68,18 +71,19 @@ async function show(diagrams: readonly Diagram[], folder: string): Promise<boole
   return [passes, caught, proved, blameTheBug(await prove(faulty, read))];
 }
 
-export async function runDemo(): Promise<number> {
+/** Whether every step came out as it should. */
+export async function runDemo(options: DemoOptions): Promise<boolean> {
   const { diagrams } = loadDiagrams(packagePath(DIAGRAMS));
-  const outcomes = await withScratchFolder((folder) => show(diagrams, folder));
+  const outcomes = await withScratchFolder((folder) => show(diagrams, folder, options));
   const wrong = outcomes.flatMap((isRight, index) => (isRight ? [] : index + 1));
   if (wrong.length > 0) {
-    console.log(`The demo went wrong at step ${wrong.join(" and ")}.`);
-    return Status.violated;
+    options.log(`The demo went wrong at step ${wrong.join(" and ")}.`);
+    return false;
   }
-  console.log(`All as it should be: the sound design passes and is proved, and the bug is caught both ways.
+  options.log(`All as it should be: the sound design passes and is proved, and the bug is caught both ways.
 To try it yourself, in ${packagePath()}:
   rtd sim ${RTL}/*.v --top master_slave -G BUG=${BUG.name} -o run.vcd
   rtd check ${DIAGRAMS} run.vcd
   rtd prove ${DIAGRAMS} ${RTL}/*.v --top master_slave`);
-  return Status.holds;
+  return true;
 }

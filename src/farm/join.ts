@@ -1,6 +1,7 @@
-import type { ShardStamp } from "../../base/index.js";
-import type { CheckReport } from "../../check/index.js";
-import { overallVerdict } from "../../check/index.js";
+// Joins the reports of dumps into the report of a whole run.
+import type { ShardStamp } from "../base/index.js";
+import type { CheckReport } from "../check/index.js";
+import { overallVerdict } from "../check/index.js";
 
 export interface DumpOutcome {
   readonly trace: string;
@@ -54,4 +55,43 @@ export function joinReports(reports: readonly FarmReport[], order: readonly stri
     errors,
     drawings: drawings.length > 0 ? Object.fromEntries(drawings) : undefined,
   };
+}
+
+/** Takes the dumps' reports in any order, and joins them in the order of the dumps. */
+export class ReportCollector {
+  private readonly reports = new Map<number, CheckReport>();
+  private failed = 0;
+
+  constructor(
+    readonly dumps: readonly string[],
+    private readonly failFast: boolean,
+    private readonly onProgress: (text: string) => void = () => {},
+  ) {}
+
+  get isComplete(): boolean {
+    return this.reports.size === this.dumps.length;
+  }
+
+  /** Whether to check no more dumps. */
+  get isOver(): boolean {
+    return this.isComplete || (this.failFast && this.failed > 0);
+  }
+
+  has(index: number): boolean {
+    return this.reports.has(index);
+  }
+
+  add(index: number, report: CheckReport): void {
+    this.reports.set(index, report);
+    if (report.verdict === "fail") this.failed++;
+    this.showProgress();
+  }
+
+  showProgress(detail = ""): void {
+    this.onProgress(`checked ${this.reports.size} of ${this.dumps.length} dumps, ${this.failed} failed${detail}`);
+  }
+
+  join(): FarmReport {
+    return joinReports(this.dumps.map((path, index) => listed(path, this.reports.get(index))));
+  }
 }

@@ -1,16 +1,20 @@
+// Checks dumps side by side on this machine, each job in a process of its own.
 import { type ChildProcess, fork } from "node:child_process";
 import { availableParallelism } from "node:os";
-import { onExit, packagePath } from "../../base/index.js";
-import type { CheckReport } from "../../check/index.js";
-import type { CheckRequest } from "../check-one.js";
-import { attempt } from "./attempt.js";
-import { unreadable } from "./join.js";
-import type { Tally } from "./tally.js";
+import { errorMessage, InputError, onExit, packagePath } from "../base/index.js";
+import { type CheckOptions, type CheckReport, checkDump } from "../check/index.js";
+import { type ReportCollector, unreadable } from "./join.js";
 
-/** A job's first message is its settings; each later one is a dump's path, which it answers with a report. */
-export interface JobSettings {
-  readonly request: CheckRequest;
-  readonly threads: number;
+/** The options of one check that can be sent to another process. */
+export type JobOptions = Omit<CheckOptions, "onProgress">;
+
+/** Checks one dump of many: whatever goes wrong becomes an error in its report. */
+export async function attempt(path: string, options: JobOptions): Promise<CheckReport> {
+  try {
+    return await checkDump(path, options);
+  } catch (error) {
+    return unreadable(path, error instanceof InputError ? error.message : `internal error: ${errorMessage(error)}`);
+  }
 }
 
 /** Checks one dump at a time in a process of its own, so that a crash or a lack of memory costs only that dump. */
@@ -18,7 +22,7 @@ class Job {
   private child: ChildProcess | undefined;
   private answer: (outcome: CheckReport | string) => void = () => {};
 
-  constructor(private readonly settings: JobSettings) {}
+  constructor(private readonly options: JobOptions) {}
 
   check(path: string): Promise<CheckReport> {
     return new Promise((resolve) => {
@@ -35,7 +39,11 @@ class Job {
 
   private start(): ChildProcess {
     const stderr = process.env.RTD_DEBUG ? "inherit" : "ignore";
-    const child = fork(packagePath("dist", "job.worker.js"), { stdio: ["ignore", "ignore", stderr, "ipc"] });
+    const child = fork(packagePath("dist", "job.worker.js"), {
+      stdio: ["ignore", "ignore", stderr, "ipc"],
+      serialization: "advanced",
+      execArgv: [],
+    });
     const lost = (cause: string): void => {
       if (this.child !== child) return;
       this.child = undefined;
@@ -44,7 +52,7 @@ class Job {
     child.on("message", (report: CheckReport) => this.answer(report));
     child.on("error", (error) => lost(`failed: ${error.message}`));
     child.on("exit", (status, signal) => lost(signal ? `was killed by ${signal}` : `ended with status ${status}`));
-    child.send?.(this.settings, () => {});
+    child.send?.(this.options, () => {});
     return child;
   }
 }
@@ -54,23 +62,27 @@ export function isOwnDescriptor(path: string): boolean {
   return /^(?:-|\/dev\/stdin|\/(?:dev|proc\/self)\/fd\/\d+)$/.test(path);
 }
 
-export async function checkHere(tally: Tally, request: CheckRequest, wanted = availableParallelism()): Promise<void> {
-  const { dumps } = tally;
+export async function checkLocally(
+  collector: ReportCollector,
+  given: JobOptions,
+  wanted = availableParallelism(),
+): Promise<void> {
+  const { dumps } = collector;
   const count = dumps.some(isOwnDescriptor) ? 1 : Math.min(wanted, dumps.length);
-  const threads = Math.max(1, Math.floor(availableParallelism() / count));
+  const options = { ...given, threads: given.threads ?? Math.max(1, Math.floor(availableParallelism() / count)) };
   let next = 0;
   const work = async (check: (path: string) => Promise<CheckReport>): Promise<void> => {
-    while (next < dumps.length && !tally.isOver) {
+    while (next < dumps.length && !collector.isOver) {
       const index = next++;
       const report = await check(dumps[index]);
-      if (!tally.isOver) tally.add(index, report);
+      if (!collector.isOver) collector.add(index, report);
       // Lets Ctrl-C be heard between dumps that are too small to wait for anything.
       await new Promise(setImmediate);
     }
   };
-  if (count <= 1) return work((path) => attempt(path, request, threads));
+  if (count <= 1) return work((path) => attempt(path, options));
 
-  const jobs = Array.from({ length: count }, () => new Job({ request, threads }));
+  const jobs = Array.from({ length: count }, () => new Job(options));
   const stopAll = (): void => {
     for (const job of jobs) job.stop();
   };
@@ -79,7 +91,7 @@ export async function checkHere(tally: Tally, request: CheckRequest, wanted = av
     await Promise.all(
       jobs.map(async (job) => {
         await work((path) => job.check(path));
-        if (tally.isOver) stopAll();
+        if (collector.isOver) stopAll();
         else job.stop();
       }),
     );

@@ -1,2 +1,0 @@
-export { checkMany } from "./check-many.js";
-export { conclude } from "./conclude.js";
