@@ -1,3 +1,4 @@
+// The fuzzer's target for the FST reader.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

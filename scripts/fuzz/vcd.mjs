@@ -1,3 +1,4 @@
+// The fuzzer's target for the VCD reader.
 import { deepStrictEqual } from "node:assert";
 import { gzipSync } from "node:zlib";
 import { InputError } from "../../src/base/errors.js";

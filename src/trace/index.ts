@@ -1,27 +1,23 @@
-import { InputError } from "../base/index.js";
-import type { Dump, OpenOptions } from "./model.js";
-import { Source } from "./source.js";
-import { openVcd } from "./vcd/dump.js";
-
-export { signalPath, walkSignals } from "../base/index.js";
-export * from "./model.js";
-export { slotCount } from "./values.js";
-
-/** Opens a VCD, a gzipped VCD or an FST, whatever its name, and reads its header. `-` is standard input. */
-export async function openDump(path: string, options: OpenOptions = {}): Promise<Dump> {
-  const source = await Source.open(path);
-  try {
-    if (source.isFst) {
-      if (options.reader === "vcd-stream")
-        throw new InputError(`${source.name}: vcd-stream cannot read FST; leave out --reader`);
-      const { openFst } = await import("./fst/index.js");
-      const dump = await openFst(path, source.file ? undefined : source.rest());
-      await source.close();
-      return dump;
-    }
-    return await openVcd(path, source, options);
-  } catch (error) {
-    await source.close();
-    throw error;
-  }
-}
+// A dump, VCD or FST, as a tree of signals and a stream of their changes.
+export {
+  type Channel,
+  type Dump,
+  type Enumeration,
+  MAX_SIGNAL_WIDTH,
+  type OpenOptions,
+  type ReadOptions,
+  type Scope,
+  type Signal,
+  STRING_WIDTH,
+  type ValueKind,
+} from "./model.js";
+export { openDump } from "./open.js";
+export {
+  type ChangeSink,
+  RECORD_WORDS,
+  slotCount,
+  TAG_DUMP_OFF,
+  TAG_DUMP_ON,
+  TAG_FRACTION,
+  TAG_TIME,
+} from "./records.js";

@@ -1,3 +1,6 @@
+// What a dump is, whatever its format: a tree of scopes and signals, and the changes of those that are asked for.
+import type { ChangeSink } from "./records.js";
+
 /** The widest signal whose values can be read. Wider ones may be in a dump, as long as no diagram names them. */
 export const MAX_SIGNAL_WIDTH = 65536;
 
@@ -18,7 +21,12 @@ export interface Channel {
   readonly id: string | number;
   readonly kind: ValueKind;
   readonly width: number;
+  /** A VHDL boolean that the dump spells out, as NVC does. It is read as one bit, which is how GHDL stores it. */
+  readonly isSpeltBoolean?: boolean;
 }
+
+/** The value of each name of an enum, as the design spells it. */
+export type Enumeration = ReadonlyMap<string, bigint>;
 
 export interface Signal {
   /** With no bit range, and no leading backslash. */
@@ -31,6 +39,8 @@ export interface Signal {
   readonly right: number;
   /** Most significant first; several for a bus dumped bit by bit. `undefined` is one missing bit, which reads as x. */
   readonly pieces: readonly (Channel | undefined)[];
+  /** The names of its values, if it is an enum that the dump stores as bits. Some tools store strings instead. */
+  readonly enumeration?: Enumeration;
 }
 
 export interface Scope {
@@ -41,32 +51,10 @@ export interface Scope {
   readonly signals: ReadonlyMap<string, Signal>;
 }
 
-/**
- * Changes come in batches of records, each of three 32-bit words: a tag, `a` and `b`.
- *
- * A tag from 0 up is a slot, which holds 32 bits of a channel. The channels being read take slots in their order,
- * each `ceil(width / 32)` of them, lowest bits first. A change has a record for each of its slots, with values in `a`
- * and unknowns in `b`: 0 is (0, 0), 1 is (1, 0), z is (0, 1) and x is (1, 1). Bits above the width are 0.
- */
-export const RECORD_WORDS = 3;
-
-/**
- * Later changes happen at time `b * 2^32 + a`, both unsigned. Times never fall, but may repeat. One comes before any
- * change. A time at which no wanted channel changes may be left out, but for the dump's first and last.
- */
-export const TAG_TIME = -1;
-/** Comes just before a `TAG_TIME`, in the same batch, and makes that time later by `a` millionths of a tick. */
-export const TAG_FRACTION = -2;
-export const TAG_DUMP_OFF = -3;
-export const TAG_DUMP_ON = -4;
-
-/** Takes a batch, which is valid only during the call. Returns false to stop reading. */
-export type ChangeSink = (records: Int32Array) => boolean;
-
 export interface ReadOptions {
   /** Called now and then with the bytes read so far and, unless it is a pipe, the size of the file. */
   readonly onProgress?: (done: number, total: number | undefined) => void;
-  /** The most threads to scan with. The default is the number of cores. */
+  /** The most threads to read with. The default is the number of cores. */
   readonly threads?: number;
   /** How much of a VCD file makes another thread worth starting. */
   readonly bytesPerThread?: number;

@@ -1,19 +1,13 @@
+// The bytes of a dump as they arrive, from a file or a pipe, and the pauses that keep a long read interruptible.
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { errorCode, errorMessage, fileError, InputError, utf16Encoding } from "../base/index.js";
+import { isFst, isGzip, MAGIC_BYTES, refuseOtherFormats } from "./formats.js";
+import type { ReadOptions } from "./model.js";
 
 const CHUNK_BYTES = 65536;
-/** Enough to tell gzip, FST, UTF-16 and a byte order mark. */
-const MAGIC_BYTES = 9;
 
 type Chunks = AsyncIterableIterator<Buffer>;
-
-const OTHER_PACKINGS: readonly [magic: string, tool: string][] = [
-  ["28b52ffd", "zstd"],
-  ["fd377a58", "xz"],
-  ["425a68", "bzip2"],
-  ["04224d18", "lz4"],
-];
 
 /** The text of a dump as it arrives: from a file or a pipe, unzipped, and in UTF-8 if it was UTF-16. */
 export class Source {
@@ -123,15 +117,12 @@ export class Source {
 
   private async decode(stored: Chunks): Promise<void> {
     let { magic, chunks } = await peek(stored);
-    const begins = (hex: string): boolean => magic.toString("hex").startsWith(hex);
-    if (begins("1f8b")) {
+    if (isGzip(magic)) {
       this.file = undefined;
       ({ magic, chunks } = await peek(this.gunzip(chunks)));
     }
-    const tool = OTHER_PACKINGS.find(([hex]) => begins(hex))?.[1];
-    if (tool) throw new InputError(`${this.name}: packed with ${tool}; pipe it in with "${tool} -dc FILE | rtd ... -"`);
-    // An FST begins with its header block, or with the block that wraps the whole file; then comes a 64-bit length.
-    this.isFst = begins("000000000000000149") || begins("fe0000");
+    this.isFst = isFst(magic);
+    if (!this.isFst) refuseOtherFormats(this.name, magic);
     const wide = this.isFst ? undefined : utf16Encoding(magic);
     if (wide) this.file = undefined;
     this.chunks = wide ? toUtf8(chunks, wide) : chunks;
@@ -163,10 +154,32 @@ async function peek(chunks: Chunks): Promise<{ magic: Buffer; chunks: Chunks }> 
     yield start;
     yield* chunks;
   }
-  return { magic: start.subarray(0, MAGIC_BYTES), chunks: again() };
+  return { magic: start, chunks: again() };
 }
 
 async function* toUtf8(chunks: Chunks, encoding: string): Chunks {
   const decoder = new TextDecoder(encoding);
   for await (const chunk of chunks) yield Buffer.from(decoder.decode(chunk, { stream: true }));
+}
+
+const PAUSE_INTERVAL_MS = 50;
+
+/** Reading a file never waits, so it must pause now and then for Ctrl-C to be heard and progress to be shown. */
+export class Pacer {
+  private next = Date.now() + PAUSE_INTERVAL_MS;
+
+  constructor(
+    private readonly onProgress?: ReadOptions["onProgress"],
+    private readonly total?: number,
+  ) {}
+
+  get due(): boolean {
+    return Date.now() >= this.next;
+  }
+
+  pause(done: number): Promise<void> {
+    this.next = Date.now() + PAUSE_INTERVAL_MS;
+    this.onProgress?.(done, this.total);
+    return new Promise((resolve) => setImmediate(resolve));
+  }
 }

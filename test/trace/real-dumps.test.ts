@@ -1,3 +1,4 @@
+// The VCD reader against the naive one, on dumps from about twenty tools.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";

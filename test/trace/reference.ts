@@ -9,6 +9,7 @@ function bitsOfBytes(bytes, width) {
 
 function digitsOf(token, { width }) {
   const rest = token.slice(1);
+  if (width === 1 && /^s/i.test(token)) return { false: "0", true: "1" }[rest];
   if (/^r/i.test(token)) {
     const bytes = Buffer.alloc(8);
     bytes.writeDoubleBE(Number(rest));
@@ -44,7 +45,8 @@ export function readNaively(bytes, wants = (_id) => true) {
   for (; at < tokens.length && !/^(\$dump|#)/.test(tokens[at]); at++) {
     if (tokens[at] === "$var") {
       const [type, size, id] = tokens.slice(at + 1, at + 4);
-      variables.set(id, { width: type === "real" ? 64 : type === "string" ? 512 : Number(size) });
+      const stringWidth = tokens[at - 3] === "BOOLEAN" ? 1 : 512;
+      variables.set(id, { width: type === "real" ? 64 : type === "string" ? stringWidth : Number(size) });
     }
     const last = tokens[at] === "$enddefinitions";
     at = tokens.indexOf("$end", at);

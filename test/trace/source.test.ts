@@ -1,3 +1,4 @@
+// Where a dump may come from, and how it may be packed and encoded.
 import { readdirSync, truncateSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";

@@ -1,3 +1,4 @@
+// Reads a VCD, from a file or from text in chunks, into the events that the naive reader gives.
 import { walkSignals } from "../../src/base/index.js";
 import { openDump, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_FRACTION, TAG_TIME } from "../../src/trace/index.js";
 import { Source } from "../../src/trace/source.js";

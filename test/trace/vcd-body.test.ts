@@ -1,3 +1,4 @@
+// The values, times and faults of a VCD's body.
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { seededDice } from "../../scripts/fuzz/engine/mutate.mjs";

@@ -1,3 +1,4 @@
+// The names and faults of a VCD's header.
 import { describe, expect, test } from "vitest";
 import { signalPath, walkSignals } from "../../src/base/index.js";
 import { header, openText } from "./support.js";

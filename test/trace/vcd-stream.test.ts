@@ -1,3 +1,4 @@
+// The second reader, vcd-stream, agrees with ours.
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -15,7 +16,9 @@ const folder = join(shared, "dumps");
 async function outcome(opening) {
   try {
     const dump = await opening;
-    const vectors = new Set(channelsOf(dump).flatMap(({ id, kind }) => (kind === "bits" ? [id] : [])));
+    const vectors = new Set(
+      channelsOf(dump).flatMap((each) => (each.kind === "bits" && !each.isSpeltBoolean ? [each.id] : [])),
+    );
     return [...(await eventsOf(dump, { wants: (id) => vectors.has(id) })), ...dump.warnings].join("\n");
   } catch (error) {
     return error.message;

@@ -1,3 +1,4 @@
+// A VCD that is cut into blocks for several threads reads as it does whole.
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
 import { seededDice } from "../../scripts/fuzz/engine/mutate.mjs";

@@ -1,27 +1,24 @@
-import { type ChangeSink, TAG_DUMP_OFF, TAG_DUMP_ON } from "../model.js";
-import { slotCount } from "../values.js";
-import { FstFault } from "./bytes.js";
+// Turns blocks of values, which keep each signal's changes apart, into one stream in the order of time.
+import { type ChangeSink, slotCount, TAG_DUMP_OFF, TAG_DUMP_ON } from "../records.js";
+import { type Block, type Contents, locateValues, type ValueBlock } from "./blocks.js";
 import * as codes from "./codes.js";
 import type { FstChannel } from "./declarations.js";
-import type { FstFile } from "./file.js";
-import type { Kernel } from "./kernel.js";
-import type { Block, Layout } from "./layout.js";
-import { checkSize, type Packed, unpack } from "./unpack.js";
-import { locateValues, type ValueBlock } from "./value-block.js";
+import { checkSize, FstFault, type FstFile, type Packed } from "./file.js";
+import { type Kernel, unpack } from "./kernel.js";
 
 /** Signal handlers and progress lines run only when the event loop gets a turn. */
 const MILLISECONDS_A_TURN = 50;
 
 const laneAt = (index: number): number => codes.FREE_MEMORY + index * codes.LANE_BYTES;
 
-function formOf({ kind, width, length }: FstChannel, littleEndianReals: boolean): number {
+function formOf({ kind, width, length, isSpeltBoolean }: FstChannel, littleEndianReals: boolean): number {
+  if (isSpeltBoolean) return codes.FORM_SPELT_BOOLEAN;
   if (kind === "string") return codes.FORM_STRING;
   if (kind === "real") return littleEndianReals ? codes.FORM_REAL : codes.FORM_BIG_ENDIAN_REAL;
   if (length > width) return codes.FORM_PORT;
   return width === 1 ? codes.FORM_BIT : codes.FORM_VECTOR;
 }
 
-/** Turns blocks, which keep each signal's changes apart, into one stream in the order of time. */
 export class ChangeReader {
   /** Whether the sink has had enough. */
   stopped = false;
@@ -34,7 +31,7 @@ export class ChangeReader {
   constructor(
     private readonly kernel: Kernel,
     private readonly file: FstFile,
-    private readonly layout: Layout,
+    private readonly contents: Contents,
     private readonly channels: readonly FstChannel[],
   ) {}
 
@@ -48,8 +45,8 @@ export class ChangeReader {
     let slot = 0;
     for (const channel of wanted) {
       // A variable of no bits has no values.
-      if (channel.length > 0 || channel.kind === "string") {
-        const form = formOf(channel, this.layout.header.littleEndianReals);
+      if (channel.length > 0 || channel.kind === "string" || channel.isSpeltBoolean) {
+        const form = formOf(channel, this.contents.header.littleEndianReals);
         kernel.calls.declareLane(laneAt(lanes.push(channel) - 1), slot, channel.width, form);
       }
       slot += slotCount(channel.width);
@@ -77,7 +74,7 @@ export class ChangeReader {
   /** Gives the dump's last time, which may be later than its last change. */
   finish(): void {
     if (this.lastTime === undefined) return;
-    const { header, finished } = this.layout;
+    const { header, finished } = this.contents;
     const end = finished && header.lastTime > this.lastTime ? header.lastTime : this.lastTime;
     this.switchUpTo(end);
     this.kernel.calls.addTime(end);
@@ -92,11 +89,11 @@ export class ChangeReader {
     if (offsets[frameSignals] !== frame.size) throw new FstFault("the frame does not fit the hierarchy's signals");
     const start = laneAt(lanes.length);
     const bytes = await unpack(kernel, this.file, frame, start, "the frame");
-    const readReal = this.layout.header.littleEndianReals ? bytes.readDoubleLE : bytes.readDoubleBE;
+    const readReal = this.contents.header.littleEndianReals ? bytes.readDoubleLE : bytes.readDoubleBE;
     this.lastTime = firstTime;
     kernel.calls.addTime(firstTime);
-    for (const [index, { id, kind }] of lanes.entries()) {
-      if (id >= frameSignals || kind === "string") continue;
+    for (const [index, { id, kind, length }] of lanes.entries()) {
+      if (id >= frameSignals || length === 0) continue;
       // A writer starts each real as NaN, where a VCD has no value at all.
       if (kind === "real" && Number.isNaN(readReal.call(bytes, offsets[id]))) continue;
       kernel.calls.addFrameValue(laneAt(index), start + offsets[id]);
@@ -130,7 +127,7 @@ export class ChangeReader {
     const timeAt = (place: number): bigint => BigInt.asUintN(64, calls.timeAt(place));
     if (timeAt(0) < (this.lastTime ?? 0n)) throw new FstFault("time runs backwards");
     for (let from = 0; from < size; ) {
-      const pending = this.layout.switches[this.switchesDone];
+      const pending = this.contents.switches[this.switchesDone];
       const to = pending ? calls.findTime(from, pending.time) : size;
       calls.interleave(from, to);
       if (to < size) this.switchUpTo(timeAt(to));
@@ -140,7 +137,7 @@ export class ChangeReader {
   }
 
   private switchUpTo(limit: bigint): void {
-    const { switches } = this.layout;
+    const { switches } = this.contents;
     for (; this.switchesDone < switches.length && switches[this.switchesDone].time <= limit; this.switchesDone++) {
       const { time, on } = switches[this.switchesDone];
       this.kernel.calls.addTime(this.lastTime !== undefined && time < this.lastTime ? this.lastTime : time);

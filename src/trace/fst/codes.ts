@@ -13,6 +13,7 @@ export const FORM_PORT = 2;
 export const FORM_REAL = 3;
 export const FORM_BIG_ENDIAN_REAL = 4;
 export const FORM_STRING = 5;
+export const FORM_SPELT_BOOLEAN = 6;
 
 /** The kernel reads and writes up to this many bytes past the end of its data. */
 export const SLACK = 64;

@@ -1,17 +1,20 @@
+// Unpacks and reads an FST's hierarchy: its scopes, its variables and their attributes.
 import { decodeText } from "../../base/index.js";
-import { HierarchyBuilder } from "../hierarchy.js";
+import { type Attribute, HierarchyBuilder } from "../hierarchy.js";
 import { type Channel, MAX_DECLARATIONS, type Scope, STRING_WIDTH } from "../model.js";
-import { Cursor, FstFault } from "./bytes.js";
+import { type Block, BlockType } from "./blocks.js";
 import { FREE_MEMORY, SLACK } from "./codes.js";
-import type { FstFile } from "./file.js";
-import type { Kernel } from "./kernel.js";
-import { type Block, BlockType } from "./layout.js";
-import { checkSize, decodeLz, unpack } from "./unpack.js";
+import { Cursor, checkSize, FstFault, type FstFile } from "./file.js";
+import { decodeLz, type Kernel, unpack } from "./kernel.js";
 
 const WHAT = "the hierarchy";
 const MAX_NAME_BYTES = 65536;
 
 const Entry = { attribute: 252, attributeEnd: 253, scope: 254, scopeEnd: 255 } as const;
+const ARRAY_SCOPE = 22;
+const MISCELLANEOUS_ATTRIBUTE = 0;
+const VHDL_TYPE_SUBTYPE = 2;
+const ENUM_SUBTYPE = 7;
 const LAST_VARIABLE_TYPE = 29;
 const REAL_TYPES = [3, 4, 20, 29];
 const INTEGER_TYPE = 1;
@@ -51,12 +54,23 @@ export async function unpackHierarchy(kernel: Kernel, file: FstFile, block: Bloc
   );
 }
 
-function channelOf(id: number, type: number, length: number): FstChannel {
+function channelOf(id: number, type: number, length: number, isBoolean: boolean): FstChannel {
   if (REAL_TYPES.includes(type)) return { id, kind: "real", width: 64, length: 8 };
+  if (type === STRING_TYPE && isBoolean) return { id, kind: "bits", width: 1, length: 0, isSpeltBoolean: true };
   if (type === STRING_TYPE) return { id, kind: "string", width: STRING_WIDTH, length: 0 };
   // A port of extended VCD has a state and two strengths for each bit, in three words.
   const width = type === PORT_TYPE ? Math.floor((length - 2) / 3) : length;
   return { id, kind: "bits", width: Math.max(width, 1), length };
+}
+
+/** Reads past any attribute, and gives it if it bears on a path or a value. */
+function readAttribute(cursor: Cursor, bytes: Buffer): Attribute | undefined {
+  const [type, subtype, start] = [cursor.byte(), cursor.byte(), cursor.position];
+  const [end, handle] = [cursor.skipName(), cursor.varint()];
+  if (type !== MISCELLANEOUS_ATTRIBUTE) return undefined;
+  if (subtype === VHDL_TYPE_SUBTYPE) return { kind: "VHDL type", text: bytes.toString("latin1", start, end) };
+  if (subtype !== ENUM_SUBTYPE) return undefined;
+  return { kind: "enum", text: start === end ? "" : decodeText(bytes.subarray(start, end)), handle };
 }
 
 export function readDeclarations(path: string, bytes: Buffer): Declarations {
@@ -77,17 +91,16 @@ export function readDeclarations(path: string, bytes: Buffer): Declarations {
     if (type === Entry.scopeEnd) builder.leaveScope();
     if (type === Entry.scopeEnd || type === Entry.attributeEnd) continue;
     if (type === Entry.attribute) {
-      cursor.position += 2;
-      cursor.skipName();
-      cursor.varint();
+      const attribute = readAttribute(cursor, bytes);
+      if (attribute) builder.addAttribute(attribute);
       continue;
     }
     if (++declared > MAX_DECLARATIONS) {
       throw new FstFault(`${WHAT} declares more than the limit of ${MAX_DECLARATIONS} scopes and variables`);
     }
-    cursor.position++; // The kind of scope, or the direction of a variable.
+    const kindOrDirection = cursor.byte();
     if (type === Entry.scope) {
-      builder.enterScope(name());
+      builder.enterScope(name(), kindOrDirection === ARRAY_SCOPE);
       cursor.skipName();
       continue;
     }
@@ -99,7 +112,7 @@ export function readDeclarations(path: string, bytes: Buffer): Declarations {
     if (length >= 2 ** 31 || (type === PORT_TYPE && (length < 5 || length % 3 !== 2))) {
       throw new FstFault(`${WHAT} has a variable of the impossible length ${length}`);
     }
-    if (alias === 0) channels.push(channelOf(channels.length, type, length));
+    if (alias === 0) channels.push(channelOf(channels.length, type, length, builder.expectsBoolean));
     const channel = channels[(alias || channels.length) - 1];
     if (type === INTEGER_TYPE && length === 1) clippedIntegers.set(channel, reference);
     builder.addVariable(reference, channel);

@@ -1,9 +1,10 @@
+// The host's side of the WebAssembly code in assembly/, and the unpacking of a file's parts into its memory.
 import { readFileSync } from "node:fs";
 import { packagePath } from "../../base/index.js";
 import { STRING_WIDTH } from "../model.js";
-import { writeString } from "../values.js";
-import { FstFault } from "./bytes.js";
+import { writeString } from "../records.js";
 import * as codes from "./codes.js";
+import { checkSize, damaged, FstFault, type FstFile, inflate, type Packed } from "./file.js";
 
 const PAGE_BYTES = 65536;
 /** As in assembly/asconfig.json. */
@@ -84,4 +85,34 @@ export async function withKernel<T>(work: (kernel: Kernel) => Promise<T>): Promi
     kernel.onRecords = undefined;
     spare = kernel;
   }
+}
+
+/** Decodes the LZ4 or FastLZ data at `input` in the kernel's memory into `size` bytes at `output`. */
+export function decodeLz(kernel: Kernel, packed: Packed, input: number, output: number, what: string): Buffer {
+  const bytes = kernel.bytes(output, packed.size);
+  const decode = packed.packing === "LZ4" ? kernel.calls.unpackLz4 : kernel.calls.unpackFastLz;
+  if (!decode(input, input + packed.end - packed.start, output, output + packed.size)) throw damaged(packed, what);
+  return bytes;
+}
+
+/** Unpacks to the address `output` in the kernel's memory. What lies above the result is overwritten. */
+export async function unpack(
+  kernel: Kernel,
+  file: FstFile,
+  packed: Packed,
+  output: number,
+  what: string,
+): Promise<Buffer> {
+  checkSize(packed.size, what);
+  if (packed.packing === "LZ4" || packed.packing === "FastLZ") {
+    const [input, length] = [output + packed.size + codes.SLACK, packed.end - packed.start];
+    // Neither method grows its input by more than a few per cent, so a longer stretch need not be read to be refused.
+    if (length > 1.1 * packed.size + 66) throw damaged(packed, what);
+    file.readInto(kernel.bytes(input, length), packed.start);
+    return decodeLz(kernel, packed, input, output, what);
+  }
+  const bytes = kernel.bytes(output, packed.size);
+  if (packed.packing === "none") file.readInto(bytes, packed.start);
+  else await inflate(file, packed, what, (piece, offset) => bytes.set(piece, offset));
+  return bytes;
 }

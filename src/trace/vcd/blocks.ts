@@ -1,9 +1,12 @@
 // A large file is cut into blocks at line ends. Threads scan blocks ahead of the reader, each on the guess that its
 // block begins outside any comment or statement, and leave the records in a ring. The reader checks every guess.
 import { readSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { packagePath } from "../../base/index.js";
+import type { Pacer } from "../source.js";
+import type { BodyReader } from "./body.js";
 import { SCAN_DONE, SCAN_FULL, SCRATCH_BYTES, TIME_KNOWN, TIME_UNKNOWN } from "./codes.js";
-import type { Layout } from "./layout.js";
-import { type Region, Scanner, type Tables } from "./scanner.js";
+import { type Region, Scanner, type ScannerMemory, type Tables } from "./scanner.js";
 
 export const BLOCK_BYTES = 256 * 1024;
 /** A block ends at the first line end within this distance of its nominal end. */
@@ -28,7 +31,7 @@ const LAST_TIME = 6;
 const LAST_FRACTION = 7;
 const FIELDS = 8;
 
-export interface Lane {
+interface ThreadRegions {
   readonly input: Region;
   readonly scratch: Region;
 }
@@ -38,13 +41,13 @@ export interface BlockPlan {
   readonly bodyOffset: number;
   readonly blocks: number;
   /** One for each thread. */
-  readonly lanes: readonly Lane[];
+  readonly threadRegions: readonly ThreadRegions[];
   readonly ring: readonly Region[];
   readonly counters: Int32Array;
   readonly summaries: BigUint64Array;
 }
 
-export interface ScannedBlock {
+interface ScannedBlock {
   /** The records are those of the bytes from `start` to `scanned`. The next block begins at `end`. */
   readonly start: number;
   readonly scanned: number;
@@ -56,19 +59,19 @@ export interface ScannedBlock {
 
 /** Plans the blocks of all but the end of a file, which is left to the reader. */
 export function planBlocks(
-  layout: Layout,
+  memory: ScannerMemory,
   file: { descriptor: number; size: number },
   bodyOffset: number,
   threads: number,
 ): BlockPlan {
-  const ring = Array.from({ length: RING_ENTRIES }, () => layout.reserve(RECORD_BYTES));
+  const ring = Array.from({ length: RING_ENTRIES }, () => memory.reserve(RECORD_BYTES));
   return {
     descriptor: file.descriptor,
     bodyOffset,
     blocks: Math.floor((file.size - bodyOffset - OVERLAP_BYTES) / BLOCK_BYTES),
-    lanes: Array.from({ length: threads }, () => ({
-      input: layout.reserve(BLOCK_BYTES + OVERLAP_BYTES),
-      scratch: layout.reserve(SCRATCH_BYTES),
+    threadRegions: Array.from({ length: threads }, () => ({
+      input: memory.reserve(BLOCK_BYTES + OVERLAP_BYTES),
+      scratch: memory.reserve(SCRATCH_BYTES),
     })),
     ring,
     counters: new Int32Array(new SharedArrayBuffer(4 * (HELD + ring.length))),
@@ -84,10 +87,10 @@ export class BlockScanner {
   constructor(
     tables: Tables,
     private readonly plan: BlockPlan,
-    private readonly lane: Lane,
+    private readonly own: ThreadRegions,
   ) {
-    this.scanner = new Scanner(tables, lane.scratch.start);
-    this.input = this.scanner.bytes.subarray(lane.input.start, lane.input.start + lane.input.size);
+    this.scanner = new Scanner(tables, own.scratch.start);
+    this.input = this.scanner.bytes.subarray(own.input.start, own.input.start + own.input.size);
   }
 
   /** A worker's whole job. */
@@ -154,7 +157,7 @@ export class BlockScanner {
     const end = whole ? input.indexOf(0x0a, BLOCK_BYTES) + 1 : 0;
     summary[END] = BigInt(offset + (end || BLOCK_BYTES));
     if (end === 0) return;
-    const base = this.lane.input.start;
+    const base = this.own.input.start;
     kernel.restart(TIME_UNKNOWN, 0n, 0);
     const status = scanner.scan(base + start, base + end, plan.ring[entry]);
     if ((status !== SCAN_DONE && status !== SCAN_FULL) || kernel.inComment.value) return;
@@ -173,5 +176,44 @@ export class BlockScanner {
     } catch {
       return false;
     }
+  }
+}
+
+const PATIENCE_MS = 50;
+
+/** A worker that cannot start leaves its share to the others. */
+function startWorker(tables: Tables, plan: BlockPlan, thread: number, onError: (error: Error) => void): Worker[] {
+  try {
+    const worker = new Worker(packagePath("dist", "scan.worker.js"), {
+      workerData: { tables, plan, thread },
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: 1 },
+    });
+    return [worker.on("error", onError)];
+  } catch {
+    return [];
+  }
+}
+
+/** Feeds `body` the planned blocks in order. This thread scans too, whenever the next block is not ready. */
+export async function readBlocks(body: BodyReader, tables: Tables, plan: BlockPlan, pacer: Pacer): Promise<void> {
+  let failure: Error | undefined;
+  const onError = (error: Error): void => {
+    failure = error;
+  };
+  const workers = plan.threadRegions.slice(1).flatMap((_, index) => startWorker(tables, plan, index + 1, onError));
+  const blocks = new BlockScanner(tables, plan, plan.threadRegions[0]);
+  try {
+    for (let next = 0; next < plan.blocks && !body.stopped; ) {
+      const block = blocks.take(next, PATIENCE_MS);
+      if (block) {
+        if (body.agreesWith(block.start, block.firstTime)) body.adopt(block.records, block.scanned, block.last);
+        body.pushFile(block.end);
+        blocks.release(next++);
+      } else if (failure) throw failure;
+      if (pacer.due) await pacer.pause(body.offset);
+    }
+  } finally {
+    await Promise.all(workers.map((worker) => worker.terminate()));
   }
 }

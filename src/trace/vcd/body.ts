@@ -1,12 +1,25 @@
+// Feeds a VCD's body to the scanner in order, passes the changes on, and words whatever is wrong or cut off.
 import { InputError } from "../../base/index.js";
-import type { ChangeSink, Channel } from "../model.js";
+import type { Channel } from "../model.js";
+import type { ChangeSink } from "../records.js";
 import type { Source } from "../source.js";
-import { FAULT_KEYWORD, NO_SLOT, SCAN_DONE, SCAN_FULL, SCRATCH_BYTES, TIME_KNOWN, TIME_NOT_BEGUN } from "./codes.js";
-import { describeFault, quoted, splitChange } from "./faults.js";
-import type { Header } from "./header.js";
-import type { Layout } from "./layout.js";
-import { MAX_TOKEN_BYTES } from "./limits.js";
-import { type Region, Scanner, type Tables } from "./scanner.js";
+import {
+  FAULT_DIGIT,
+  FAULT_IDENTIFIER,
+  FAULT_KEYWORD,
+  FAULT_TIME,
+  FAULT_TIME_BACKWARDS,
+  FAULT_TOO_WIDE,
+  FAULT_VALUE_KIND,
+  NO_SLOT,
+  SCAN_DONE,
+  SCAN_FULL,
+  SCRATCH_BYTES,
+  TIME_KNOWN,
+  TIME_NOT_BEGUN,
+} from "./codes.js";
+import { type Header, MAX_TOKEN_BYTES, quoted } from "./header.js";
+import { type Region, Scanner, type ScannerMemory, type Tables } from "./scanner.js";
 
 /** Small enough to stay in the second-level cache between the read and the scan. */
 const PIECE_BYTES = 256 * 1024;
@@ -18,11 +31,11 @@ export interface BodyRegions {
   readonly scratch: Region;
 }
 
-export function reserveBodyRegions(layout: Layout): BodyRegions {
+export function reserveBodyRegions(memory: ScannerMemory): BodyRegions {
   return {
-    input: layout.reserve(MAX_TOKEN_BYTES + PIECE_BYTES),
-    output: layout.reserve(OUTPUT_BYTES),
-    scratch: layout.reserve(SCRATCH_BYTES),
+    input: memory.reserve(MAX_TOKEN_BYTES + PIECE_BYTES),
+    output: memory.reserve(OUTPUT_BYTES),
+    scratch: memory.reserve(SCRATCH_BYTES),
   };
 }
 
@@ -197,5 +210,38 @@ export class BodyReader {
       }
     } else line += this.linesPassed + kernel.countLineFeeds(start, kernel.consumed.value);
     throw new InputError(`${this.source.name}:${line}: ${cause}`);
+  }
+}
+
+/** The value and the identifier of the change with which `statement` begins. */
+function splitChange(statement: string): { value: string; id: string } {
+  const pattern = /^([brs][^ \t-\r]*|.)[ \t-\r]*([^ \t-\r]*)/is;
+  const [, value = "", id = ""] = pattern.exec(statement) ?? [];
+  return { value, id };
+}
+
+/** Words a fault that the scanner found at the start of `statement`, when the time was `now`. */
+function describeFault(fault: number, statement: string, now: string, channels: ReadonlyMap<string, Channel>): string {
+  const word = quoted(statement.split(/[ \t-\r]/, 1)[0]);
+  const { value, id } = splitChange(statement);
+  const channel = channels.get(id);
+
+  switch (fault) {
+    case FAULT_KEYWORD:
+      return `${word} cannot stand among the value changes`;
+    case FAULT_TIME:
+      return `${word} is not a time from 0 to 2^64 - 1`;
+    case FAULT_TIME_BACKWARDS:
+      return `time runs backwards, from #${now} to ${word.slice(1, -1)}`;
+    case FAULT_IDENTIFIER:
+      return `${word} is not a change of a declared signal: no $var has the identifier ${quoted(id)}`;
+    case FAULT_DIGIT:
+      return `${word} is not a binary value`;
+    case FAULT_TOO_WIDE:
+      return `${quoted(value)} is too wide for identifier ${quoted(id)}, whose width is ${channel?.width}`;
+    case FAULT_VALUE_KIND:
+      return `${quoted(value)} is not a value for identifier ${quoted(id)}, a ${channel?.kind === "bits" ? "vector" : channel?.kind}`;
+    default:
+      return `expected a value change or a time, but found ${word}`;
   }
 }

@@ -1,20 +1,13 @@
+// A VCD as a `Dump`: chooses between a file, a stream and several threads, and runs the scanner over the body.
 import { availableParallelism } from "node:os";
 import { InputError } from "../../base/index.js";
-import {
-  type ChangeSink,
-  type Channel,
-  type Dump,
-  MAX_SIGNAL_WIDTH,
-  type OpenOptions,
-  type ReadOptions,
-  type Scope,
-} from "../model.js";
-import type { Source } from "../source.js";
+import { type Channel, type Dump, MAX_SIGNAL_WIDTH, type OpenOptions, type ReadOptions, type Scope } from "../model.js";
+import { assignSlots, type ChangeSink } from "../records.js";
+import { Pacer, type Source } from "../source.js";
 import { BodyReader, reserveBodyRegions } from "./body.js";
 import { type Header, readHeader } from "./header.js";
-import { assignSlots, Layout } from "./layout.js";
-import { Pacer } from "./pacer.js";
-import type { PeerReader } from "./peer.js";
+import { ScannerMemory } from "./scanner.js";
+import type { VcdStreamReader } from "./vcd-stream.js";
 
 /** A thread takes about as long to start as this much takes to scan. */
 const BYTES_PER_THREAD = 48 * 2 ** 20;
@@ -45,14 +38,16 @@ class VcdDump implements Dump {
     this.acceptRequest(channels);
     const slots = assignSlots(channels);
     const peer =
-      this.reader === "vcd-stream" ? new (await import("./peer.js")).PeerReader(source.name, slots, sink) : undefined;
+      this.reader === "vcd-stream"
+        ? new (await import("./vcd-stream.js")).VcdStreamReader(source.name, slots, sink)
+        : undefined;
     const file = peer ? undefined : source.file;
     const threads = threadsFor((file?.size ?? 0) - header.bodyOffset, options);
-    const parallel = threads > 1 ? await import("./parallel.js") : undefined;
-    const layout = new Layout();
-    const regions = reserveBodyRegions(layout);
-    const plan = file && parallel?.planBlocks(layout, file, header.bodyOffset, threads);
-    const tables = layout.finish(header.channels.size * (header.crlf ? 2 : 1), slots);
+    const parallel = threads > 1 ? await import("./blocks.js") : undefined;
+    const memory = new ScannerMemory();
+    const regions = reserveBodyRegions(memory);
+    const plan = file && parallel?.planBlocks(memory, file, header.bodyOffset, threads);
+    const tables = memory.finish(header.channels.size * (header.crlf ? 2 : 1), slots);
     const pacer = new Pacer(options.onProgress, source.size);
     try {
       const body = new BodyReader(source, header, tables, regions, peer ? () => true : sink);
@@ -65,7 +60,7 @@ class VcdDump implements Dump {
       this.warnings.push(cutOff.warning);
       this.lastTimeIncomplete = cutOff.lastTimeIncomplete;
     } finally {
-      layout.release();
+      memory.release();
     }
   }
 
@@ -90,7 +85,7 @@ class VcdDump implements Dump {
     }
   }
 
-  private async readStream(body: BodyReader, pacer: Pacer, peer: PeerReader | undefined): Promise<void> {
+  private async readStream(body: BodyReader, pacer: Pacer, peer: VcdStreamReader | undefined): Promise<void> {
     for (let chunk: Buffer | undefined = this.header.bodyStart; chunk; chunk = await this.source.next()) {
       body.push(chunk);
       if (peer) body.stopped = !peer.push(chunk.toString("latin1"));

@@ -1,10 +1,26 @@
+// Reads a VCD's header: the scopes, the variables and the timescale, up to the first time or change.
 import { decodeText, InputError, parseDuration } from "../../base/index.js";
 import { HierarchyBuilder } from "../hierarchy.js";
 import { type Channel, MAX_DECLARATIONS, type Scope, STRING_WIDTH } from "../model.js";
-import type { Source } from "../source.js";
-import { QUOTED_LENGTH, quoted } from "./faults.js";
-import { MAX_DECLARATION_BYTES, MAX_HEADER_BYTES, MAX_TOKEN_BYTES } from "./limits.js";
-import { Pacer } from "./pacer.js";
+import { Pacer, type Source } from "../source.js";
+
+/** The longest word, and the longest value change. */
+export const MAX_TOKEN_BYTES = 4 * 2 ** 20;
+
+const MAX_HEADER_BYTES = 512 * 2 ** 20;
+
+/** The longest `$var`, `$scope` or `$timescale`. */
+const MAX_DECLARATION_BYTES = 65536;
+
+const QUOTED_LENGTH = 40;
+
+/** A piece of a dump, short and safe to print. */
+export function quoted(text: string): string {
+  const shown = text
+    .slice(0, QUOTED_LENGTH)
+    .replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`);
+  return `"${shown}${text.length > QUOTED_LENGTH ? "..." : ""}"`;
+}
 
 export interface Header {
   readonly root: Scope;
@@ -95,6 +111,9 @@ class HeaderParser {
     } else if (!FREE_TEXTS.has(keyword) && (DECLARATIONS.has(word) || FREE_TEXTS.has(word))) {
       // An unknown keyword may have no $end.
       this.open(word);
+    } else if (keyword === "$attrbegin") {
+      this.declarationBytes += word.length + 1;
+      if (this.declarationBytes <= MAX_TOKEN_BYTES) words.push(word);
     }
   }
 
@@ -113,7 +132,9 @@ class HeaderParser {
       this.fail(`the header declares more than the limit of ${MAX_DECLARATIONS} scopes and variables`);
     }
     if (keyword === "$var") this.declareVariable();
-    else if (keyword === "$scope") this.hierarchy.enterScope(decodeName(words.slice(1).join(" ")));
+    else if (keyword === "$scope")
+      this.hierarchy.enterScope(decodeName(words.slice(1).join(" ")), words[0] === "sv_array");
+    else if (keyword === "$attrbegin") this.declareAttribute();
     else if (keyword === "$upscope") this.hierarchy.leaveScope();
     else if (keyword === "$timezero" && Number(words[0]) !== 0) {
       this.warnings.push(`line ${this.keywordLine}: times are as stored; viewers add the dump's $timezero`);
@@ -124,6 +145,16 @@ class HeaderParser {
     this.keyword = "";
   }
 
+  /** `$attrbegin TYPE SUBTYPE TEXT NUMBER $end` is how GTKWave's tools and NVC write the attributes of FST. */
+  private declareAttribute(): void {
+    const { hierarchy, words } = this;
+    const text = decodeName(words.slice(2, -1).join(" ")).replace(/^""$/, "");
+    const type = `${words[0]} ${words[1]}`;
+    if (type === "misc 07") hierarchy.addAttribute({ kind: "enum", text, handle: Number(words.at(-1)) });
+    else if (type === "misc 02") hierarchy.addAttribute({ kind: "VHDL type", text });
+    else if (words[0] === "array" && text === "bounds") hierarchy.addAttribute({ kind: "array" });
+  }
+
   private declareVariable(): void {
     const { words } = this;
     if (words.length < 4) this.fail("a $var needs a type, a width, an identifier and a name");
@@ -132,12 +163,13 @@ class HeaderParser {
       this.fail("this is an extended VCD ($dumpports), which cannot be read; dump with $dumpvars");
     }
     if (!/^\d{1,9}$/.test(size)) this.fail(`${quoted(size)} is not a width`);
-    const kind = REAL_TYPES.has(type) ? "real" : type === "string" ? "string" : "bits";
+    const isSpeltBoolean = type === "string" && this.hierarchy.expectsBoolean;
+    const kind = REAL_TYPES.has(type) ? "real" : type === "string" && !isSpeltBoolean ? "string" : "bits";
     const width = kind === "real" ? 64 : kind === "string" ? STRING_WIDTH : Math.max(1, Number(size));
     const reference = decodeName(words.length === 4 ? words[3] : words.slice(3).join(" "));
     let channel = this.channels.get(id);
     if (!channel) {
-      channel = { id, kind, width };
+      channel = isSpeltBoolean ? { id, kind, width: 1, isSpeltBoolean } : { id, kind, width };
       this.channels.set(id, channel);
     } else if ((channel.width !== width || channel.kind !== kind) && !this.warnedOfAliases) {
       this.warnedOfAliases = true;

@@ -1,3 +1,4 @@
+// The FST reader against GTKWave's converter, on real, simulated and random dumps.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -6,7 +7,7 @@ import { hasShared, root, run, scratch, shared } from "../../support/run.js";
 import { historyOf } from "./history.js";
 import { fstOf, Type, wrapped } from "./write-fst.js";
 
-const design = join(root, "test", "fst", "design.v");
+const design = join(root, "test", "trace", "fst", "design.v");
 
 function succeed(program, args, cwd) {
   const { status, stderr } = run(program, args, { cwd });

@@ -1,6 +1,6 @@
+// Reads a dump into a form that can be compared, whatever its format.
 import { signalPath, walkSignals } from "../../../src/base/index.js";
-import { openDump } from "../../../src/trace/index.js";
-import { TAG_DUMP_OFF, TAG_DUMP_ON, TAG_TIME } from "../../../src/trace/model.js";
+import { openDump, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_TIME } from "../../../src/trace/index.js";
 
 function shown({ kind, width }, values, unknowns) {
   if (kind === "real" && !unknowns.some(Boolean)) {

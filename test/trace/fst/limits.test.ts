@@ -1,3 +1,4 @@
+// Each limit of the FST reader is met by the real command, with its memory capped.
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { MAX_DECLARATIONS } from "../../../src/trace/model.js";

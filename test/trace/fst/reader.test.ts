@@ -1,3 +1,4 @@
+// What the FST reader reads and refuses, on files written for the purpose.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, rmSync } from "node:fs";

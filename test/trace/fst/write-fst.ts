@@ -1,6 +1,5 @@
-import { deflateSync, gzipSync } from "node:zlib";
-
 // A small FST writer, for what installed tools no longer write (old block types, big-endian reals) and for broken files.
+import { deflateSync, gzipSync } from "node:zlib";
 
 export const Type = { integer: 1, wire: 16, real: 3, string: 21, port: 18 };
 

@@ -1,6 +1,14 @@
 // A lane is one wanted signal, and how far its chain of changes in the current block has been read.
 // Each change begins with a head: its distance from the one before, in the table of times, above bits about its value.
-import { FAULT_CHAIN_END, FAULT_LONG_NUMBER, FORM_BIT, FORM_PORT, FORM_STRING, FORM_VECTOR } from "../codes";
+import {
+  FAULT_CHAIN_END,
+  FAULT_LONG_NUMBER,
+  FORM_BIT,
+  FORM_PORT,
+  FORM_SPELT_BOOLEAN,
+  FORM_STRING,
+  FORM_VECTOR,
+} from "../codes";
 import { fail, writeString } from "./host";
 import { flushIfFull, setWritten, writePacked, writeRecord, writeSpelt, written } from "./records";
 
@@ -77,6 +85,11 @@ function writeRareValue(lane: usize, at: usize, slot: i32, form: i32, isPacked: 
   if (form === FORM_STRING) {
     const start = claim(lane, readNumber(lane));
     return writeString(at, slot, start, load<usize>(lane, POSITION));
+  }
+  if (form === FORM_SPELT_BOOLEAN) {
+    const length = readNumber(lane);
+    claim(lane, length);
+    return writeRecord(at, slot, u32(length === 4), 0); // "true"
   }
   if (form === FORM_VECTOR) return writeSpelt(at, slot, form, width, claim(lane, width));
   if (form === FORM_PORT) return writeSpelt(at, slot, form, width, claim(lane, 3 * width + 2));

@@ -1,4 +1,4 @@
-// Writes the records that ../../model.ts describes. Each writer takes the place for them, and returns their end.
+// Writes the records that ../../records.ts describes. Each writer takes the place for them, and returns their end.
 import { FORM_BIG_ENDIAN_REAL, FORM_PORT, FORM_REAL } from "../codes";
 import { deliver } from "./host";
 

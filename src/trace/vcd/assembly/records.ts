@@ -1,4 +1,4 @@
-// Writes the records that ../../model.ts describes, and keeps the time.
+// Writes the records that ../../records.ts describes, and keeps the time.
 import { FAULT_DIGIT, FAULT_TOO_WIDE, FAULT_VALUE_KIND, SCAN_DONE } from "../codes";
 
 const TAG_TIME = -1;

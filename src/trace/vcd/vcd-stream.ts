@@ -4,11 +4,12 @@ import { createRequire } from "node:module";
 import type { Writable } from "node:stream";
 import { isMainThread } from "node:worker_threads";
 import { errorCode, errorMessage, InputError, packagePath } from "../../base/index.js";
-import { type ChangeSink, type Channel, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_TIME } from "../model.js";
+import type { Channel } from "../model.js";
+import { type ChangeSink, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_TIME } from "../records.js";
 
 type Listener = (id: string, time: number, command: number, value: bigint, mask: bigint) => void;
 
-interface PeerParser extends Writable {
+interface Parser extends Writable {
   readonly change: { any(listener: Listener): void };
   getTime(): bigint;
 }
@@ -18,7 +19,7 @@ const WORD = /[^ \t-\r]+(?=[ \t-\r])/g;
 const VHDL_LEVELS: Record<string, string> = { u: "x", w: "x", "-": "x", l: "0", h: "1" };
 const LONGEST_IDENTIFIER = 1000;
 
-function loadParser(): PeerParser {
+function loadParser(): Parser {
   // Its native code keeps its buffers in static variables.
   if (!isMainThread) throw new InputError("vcd-stream can read on one thread only; add --jobs 1");
   for (const from of [import.meta.url, packagePath(".cache", "peers", "package.json")]) {
@@ -39,7 +40,7 @@ function plainDigits(value: string, width: number): string {
   return /^[xz]/.test(levels) ? levels.padStart(width, levels[0]).slice(-width) : levels.slice(-width);
 }
 
-export class PeerReader {
+export class VcdStreamReader {
   private readonly parser = loadParser();
   private readonly wanted = new Map<string, { slot: number; width: number }>();
   private records: number[] = [];
@@ -55,8 +56,9 @@ export class PeerReader {
     slots: ReadonlyMap<Channel, number>,
     private readonly sink: ChangeSink,
   ) {
-    for (const [{ id, kind, width }, slot] of slots) {
+    for (const [{ id, kind, width, isSpeltBoolean }, slot] of slots) {
       if (kind !== "bits") this.refuse(`${kind}s`);
+      if (isSpeltBoolean) this.refuse("strings");
       if (String(id).length > LONGEST_IDENTIFIER) this.refuse("identifiers this long");
       this.wanted.set(String(id), { slot, width });
     }

@@ -1,15 +1,14 @@
+// An FST as a `Dump`.
 import { existsSync } from "node:fs";
 import { errorCode, fileError, InputError } from "../../base/index.js";
-import { type ChangeSink, type Channel, type Dump, MAX_SIGNAL_WIDTH, type ReadOptions, type Scope } from "../model.js";
-import { FstFault } from "./bytes.js";
+import { type Channel, type Dump, MAX_SIGNAL_WIDTH, type ReadOptions, type Scope } from "../model.js";
+import type { ChangeSink } from "../records.js";
+import { BLOCK_PREFIX, type Contents, readContents, valueBlocks } from "./blocks.js";
 import { ChangeReader } from "./changes.js";
 import { FREE_MEMORY } from "./codes.js";
 import { type Declarations, readDeclarations, unpackHierarchy } from "./declarations.js";
-import { FstFile } from "./file.js";
-import { type Kernel, withKernel } from "./kernel.js";
-import { BLOCK_PREFIX, type Layout, readLayout, valueBlocks } from "./layout.js";
-import { unpack } from "./unpack.js";
-import { openSeekable } from "./unwrap.js";
+import { FstFault, FstFile, openSeekable } from "./file.js";
+import { type Kernel, unpack, withKernel } from "./kernel.js";
 
 const FEMTOSECOND = -15;
 const LONGEST_TICK = 2;
@@ -40,7 +39,7 @@ async function readSideHierarchy(kernel: Kernel, path: string): Promise<Buffer> 
   }
 }
 
-function declarationsOf(path: string, file: FstFile, { hierarchy }: Layout): Promise<Declarations> {
+function declarationsOf(path: string, file: FstFile, { hierarchy }: Contents): Promise<Declarations> {
   return withKernel(async (kernel) =>
     readDeclarations(
       path,
@@ -57,17 +56,17 @@ class FstDump implements Dump {
   constructor(
     readonly path: string,
     private readonly file: FstFile,
-    private readonly layout: Layout,
+    private readonly contents: Contents,
     private readonly declarations: Declarations,
   ) {
-    const { exponent, timeZero } = layout.header;
+    const { exponent, timeZero } = contents.header;
     this.root = declarations.root;
     if (exponent >= FEMTOSECOND && exponent <= LONGEST_TICK) this.timescale = 10n ** BigInt(exponent - FEMTOSECOND);
     else this.warnings.push(`a tick of 1e${exponent} s is outside 1 fs to 100 s, so times are given in ticks`);
     if (timeZero !== 0n)
       this.warnings.push(`times are as stored; viewers add the dump's time zero of ${timeZero} ticks`);
-    if (!layout.finished) {
-      const kept = layout.valueBlocks > 0 ? "it is read up to the last block written" : "no values were written";
+    if (!contents.finished) {
+      const kept = contents.valueBlocks > 0 ? "it is read up to the last block written" : "no values were written";
       this.warnings.push(`the dump is cut off, as the simulator did not close it; ${kept}`);
     }
   }
@@ -84,7 +83,7 @@ class FstDump implements Dump {
       this.warnings.push(`the dump holds only the lowest bit of the integer ${name}; have the simulator write VCD`);
     }
     await withKernel((kernel) => {
-      const reader = new ChangeReader(kernel, this.file, this.layout, all);
+      const reader = new ChangeReader(kernel, this.file, this.contents, all);
       reader.begin(
         channels.map(({ id }) => all[Number(id)]),
         sink,
@@ -97,7 +96,7 @@ class FstDump implements Dump {
     const { file, path } = this;
     let place = path;
     try {
-      let left = this.layout.valueBlocks;
+      let left = this.contents.valueBlocks;
       for (const block of valueBlocks(file)) {
         // A simulator that is still running may have finished another block since the file was opened.
         if (left-- === 0 || reader.stopped) break;
@@ -123,8 +122,8 @@ export async function openFst(path: string, content?: AsyncIterable<Uint8Array>)
   let file: FstFile | undefined;
   try {
     file = await openSeekable(path, content);
-    const layout = readLayout(file);
-    return new FstDump(path, file, layout, await declarationsOf(path, file, layout));
+    const contents = readContents(file);
+    return new FstDump(path, file, contents, await declarationsOf(path, file, contents));
   } catch (error) {
     file?.close();
     throw worded(path, error);
