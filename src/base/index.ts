@@ -21,3 +21,4 @@ export {
 export { joinItems, MAX_SHARDS, parseShard, type Shard, type ShardStamp, stampShard, takeShard } from "./shard.js";
 export { counted, decodeText, printable, readText, utf16Encoding } from "./text.js";
 export { formatDuration, formatTime, parseDecimal, parseDuration, TIME_UNITS } from "./time.js";
+export * from "./wasm.js";

@@ -1,8 +1,7 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { counted } from "../base/index.js";
 import type { Place } from "../diagram/index.js";
-import { groupBy } from "../diagram/index.js";
-import { drawingKey } from "./drawing.js";
+import { drawingKey, groupBy } from "../diagram/index.js";
 import { spellOut } from "./markup.js";
 import { type Entry, failureText, messageText, type Report, summarize, titleOf } from "./summary.js";
 

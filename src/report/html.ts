@@ -1,8 +1,7 @@
 import { createHash } from "node:crypto";
 import { counted } from "../base/index.js";
 import type { CheckResult, FoundBus } from "../check/index.js";
-import { groupBy } from "../diagram/index.js";
-import { drawingKey } from "./drawing.js";
+import { drawingKey, groupBy } from "../diagram/index.js";
 import { PAGE_SCRIPT, PAGE_STYLE } from "./html-assets.js";
 import { badge, briefBody, fullBody, signalsHtml } from "./html-entry.js";
 import { type Content, markup } from "./markup.js";

@@ -1,5 +1,5 @@
+export { type Drawing, drawingKey, drawingOf } from "../diagram/index.js";
 export { annotationsOf } from "./annotations.js";
-export { type Drawing, drawingKey, drawingOf } from "./drawing.js";
 export { entryToOpen, gtkwaveOf, tracedPaths } from "./gtkwave.js";
 export { htmlOf } from "./html.js";
 export { junitOf } from "./junit.js";

@@ -1,7 +1,7 @@
 import { counted, formatTime } from "../base/index.js";
 import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/index.js";
+import { type Drawing, drawingKey } from "../diagram/index.js";
 import type { ProveReport, ProveResult } from "../prove/index.js";
-import { type Drawing, drawingKey } from "./drawing.js";
 
 /** A check of several dumps also lists each with its verdict. */
 type ManyDumps = { readonly dumps?: readonly { readonly trace: string; readonly verdict: string }[] };
