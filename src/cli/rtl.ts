@@ -1,3 +1,4 @@
+// The flags of every command that reads RTL.
 import { type Command, InvalidArgumentError } from "commander";
 import type { RtlSources } from "../rtl/index.js";
 import { collect, collectAssignment } from "./flags.js";

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { Aig, TRUE, words } from "../../src/aig/index.js";
-import { BddManager } from "../../src/engines/reachability/bdd.js";
+import { Aig, BddManager, TRUE, words } from "../../src/aig/index.js";
 import { searchExplicitly } from "../../src/engines/reachability/explicit.js";
 import { checkNonZeno, countStates, decideByStates, NoAnswer } from "../../src/engines/reachability/index.js";
 import { runAlong, searchWithBdds } from "../../src/engines/reachability/symbolic.js";

@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { stepTime } from "../../src/rtl/index.js";
@@ -37,7 +38,7 @@ test.each(["posedge", "negedge"])("a diagram on %s samples exactly the steps of 
   );
   const folder = scratch({ "low.rtd": `diagram low { clock ${edge} clk; when 1; wave q : 0 }` });
   const inputs = [0, 1, 0, 1, 0].map((d) => [d, 1, 1]);
-  writeRun(netlist, { latches: [1, 1, 1], inputs }, join(folder, "run.vcd"));
+  writeFileSync(join(folder, "run.vcd"), runToVcd(netlist, { latches: [1, 1, 1], inputs }));
   const [result] = rtdJson(["check", "low.rtd", "run.vcd"], { cwd: folder }).report.results;
   expect(result.passed).toBe(2);
   expect(result.failures.map(({ time }) => time)).toEqual([0, 2, 4].map((step) => String(stepTime(netlist, step))));

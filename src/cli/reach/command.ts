@@ -1,8 +1,9 @@
+// `rtd reach`: its flags, its progress line and its exit status.
 import { type Command, Option } from "commander";
 import type { ReachOptions } from "../../reach/index.js";
 import { collect, collectAssignment, wholeNumber } from "../flags.js";
 import { addRtlFlags, type RtlFlags, rtlSources } from "../rtl.js";
-import { Status } from "../status.js";
+import { progressLine, Status } from "../terminal.js";
 
 const EXAMPLES = `
 Examples:
@@ -19,7 +20,6 @@ interface ReachFlags extends RtlFlags, ReachOptions {
 
 async function reach(files: string[], flags: ReachFlags): Promise<void> {
   const { describeProgress, describeReach, reachDesign } = await import("../../reach/index.js");
-  const { progressLine } = await import("../progress-line.js");
   const line = progressLine();
   const engines = new Map<string, string>();
   const report = await reachDesign(rtlSources(files, flags), {

@@ -1,3 +1,4 @@
+// The flags of `rtd sim`.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { parseDuration } from "../../base/index.js";
 import { collect, wholeNumber } from "../flags.js";

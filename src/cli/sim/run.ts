@@ -1,7 +1,8 @@
+// Runs `rtd sim`, and says what was simulated.
 import { counted, formatDuration } from "../../base/index.js";
 import { DEFAULT_DUMP_BYTES, DEFAULT_NANOSECONDS, type Simulation, type Simulator, simulate } from "../../sim/index.js";
 import { type RtlFlags, rtlSources } from "../rtl.js";
-import { Status } from "../status.js";
+import { Status } from "../terminal.js";
 
 export interface SimFlags extends RtlFlags {
   readonly output: string;

@@ -1,15 +1,12 @@
 // The explicit-state engine: a breadth-first search, and the hash set that holds its states.
-import { FALSE, TRUE } from "../../aig/index.js";
+import { FALSE, formatBytes, NoAnswer, reserveWords, TRUE } from "../../aig/index.js";
 import { LANES, Stepper } from "./stepper.js";
 import {
   type Budget,
-  formatBytes,
   latchLiterals,
   MAX_RUN_STEPS,
-  NoAnswer,
   type ReducedSystem,
   reduceSystem,
-  reserveWords,
   type SearchResult,
   type State,
   type System,

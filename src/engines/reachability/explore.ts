@@ -2,11 +2,11 @@
 // goal can be met. Each is cut down to its cone of influence and handed to the race.
 
 import type { Run } from "../../aig/index.js";
-import { Aig, copyCone, copyGates, type Literal, markCone, nodeOf, not, readAiger } from "../../aig/index.js";
+import { Aig, copyCone, copyGates, type Literal, markCone, NoAnswer, nodeOf, not, readAiger } from "../../aig/index.js";
 import { InputError } from "../../base/index.js";
 import { inWorker, memoryLimit, race, type SearchOptions } from "./race.js";
 import { type Instances, permuting, type Reduction, type Shift, shifting } from "./symmetry.js";
-import { atState, type Engine, type EngineAnswer, latchLiterals, NoAnswer, packSystem, type System } from "./system.js";
+import { atState, type Engine, type EngineAnswer, latchLiterals, packSystem, type System } from "./system.js";
 
 export interface GraphOptions extends SearchOptions {
   /** Only runs on which each of these is true at every step count. */

@@ -2,19 +2,11 @@
 // answer.
 import { totalmem } from "node:os";
 import { Worker } from "node:worker_threads";
-import { Aig, copyGates, FALSE, not, TRUE, writeAiger } from "../../aig/index.js";
+import { Aig, copyGates, FALSE, NoAnswer, not, TRUE, writeAiger } from "../../aig/index.js";
 import { errorCode, InputError, packagePath } from "../../base/index.js";
 import { openAbc } from "../abc.js";
 import { explicitRefusal } from "./explicit.js";
-import {
-  type Engine,
-  type EngineAnswer,
-  NoAnswer,
-  type PackedSystem,
-  type Progress,
-  packSystem,
-  type System,
-} from "./system.js";
+import { type Engine, type EngineAnswer, type PackedSystem, type Progress, packSystem, type System } from "./system.js";
 
 export interface SearchOptions {
   /** By default, those that suit the design race. */

@@ -1,9 +1,10 @@
 // The thread in which one engine searches.
 import { parentPort, workerData } from "node:worker_threads";
+import { NoAnswer } from "../../aig/index.js";
 import { searchExplicitly } from "./explicit.js";
 import type { Job, Message, Outcomes } from "./race.js";
 import { firstAsymmetry, runAlong, searchWithBdds } from "./symbolic.js";
-import { type Budget, NoAnswer, unpackSystem } from "./system.js";
+import { type Budget, unpackSystem } from "./system.js";
 
 const PROGRESS_INTERVAL = 250;
 

@@ -1,6 +1,7 @@
 // The successors of 128 states at once, for the explicit-state engine. The graph is compiled to WebAssembly SIMD
 // rather than given to `Evaluator`, since this loop is nearly all of that engine's time.
 import { type Aig, FALSE, type Literal, markCone, nodeOf } from "../../aig/index.js";
+import { encodeModule, Op, PAGE_BYTES, Type, unsigned, VectorOp, vector, type WasmFunction } from "../../base/index.js";
 
 /** Bytes in a plane: one bit for each of the 128 evaluations that run side by side. */
 export const PLANE = 16;
@@ -23,46 +24,42 @@ export interface PlaneAddresses {
   readonly end: number;
 }
 
-const SIMD = 0xfd;
-const [LOAD, STORE, CONSTANT, NOT, AND, AND_NOT, OR, XOR] = [0x00, 0x0b, 0x0c, 0x4d, 0x4e, 0x4f, 0x50, 0x51];
-const [SHIFT_LEFT, SHIFT_RIGHT] = [0xab, 0xad];
-const [END, CALL, LOCAL_GET, LOCAL_SET, LOCAL_TEE, I32_CONSTANT] = [0x0b, 0x10, 0x20, 0x21, 0x22, 0x41];
-const [I32, V128] = [0x7f, 0x7b];
-
 /** The optimizing compiler slows down on long functions. */
 const FUNCTION_BYTES = 8000;
 const MAX_INLINE_DEPTH = 12;
 
-function unsigned(value: number): number[] {
-  return value < 128 ? [value] : [(value & 127) | 128, ...unsigned(value >>> 7)];
-}
-
-const simd = (code: number): number[] => [SIMD, ...unsigned(code)];
-const access = (code: number, offset: number): number[] => [SIMD, code, 4, ...unsigned(offset)];
-const splat = (word: number): number[] => [SIMD, CONSTANT, ...new Uint8Array(new Int32Array(4).fill(word).buffer)];
-const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
-const list = (items: number[][]): number[] => unsigned(items.length).concat(items.flat());
-const name = (text: string): number[] => sized([...Buffer.from(text)]);
+const access = (code: number, offset: number): number[] => [...vector(code), 4, ...unsigned(offset)];
+const splat = (word: number): number[] => [
+  ...vector(VectorOp.const),
+  ...new Uint8Array(new Int32Array(4).fill(word).buffer),
+];
 
 /** Four 32 by 32 bit matrices at once, by swapping ever smaller off-diagonal squares. */
 function transposeCode(): number[] {
   const [address, upper, lower, moved] = [0, 1, 2, 3];
-  const code = [1, 3, V128];
+  const code: number[] = [];
   for (let size = 16, mask = 0xffff; size > 0; size >>= 1, mask ^= mask << size) {
     for (let row = 0; row < 32; row++) {
       if (row & size) continue;
       const [first, second] = [row * PLANE, (row + size) * PLANE];
+      const get = (local: number): number[] => [Op.localGet, local];
+      const load = (offset: number, local: number): number[] => [
+        ...get(address),
+        ...access(VectorOp.load, offset),
+        Op.localTee,
+        local,
+      ];
+      const shift = (direction: number): number[] => [Op.i32Const, size, ...vector(direction)];
+      const storeXor = (offset: number): number[] => [...vector(VectorOp.xor), ...access(VectorOp.store, offset)];
       code.push(
-        ...[LOCAL_GET, address, ...access(LOAD, first), LOCAL_TEE, upper, I32_CONSTANT, size, ...simd(SHIFT_RIGHT)],
-        ...[LOCAL_GET, address, ...access(LOAD, second), LOCAL_TEE, lower, ...simd(XOR)],
-        ...[...splat(mask), ...simd(AND), LOCAL_SET, moved],
-        ...[LOCAL_GET, address, LOCAL_GET, lower, LOCAL_GET, moved, ...simd(XOR), ...access(STORE, second)],
-        ...[LOCAL_GET, address, LOCAL_GET, moved, I32_CONSTANT, size, ...simd(SHIFT_LEFT)],
-        ...[LOCAL_GET, upper, ...simd(XOR), ...access(STORE, first)],
+        ...[...load(first, upper), ...shift(VectorOp.i32x4ShrU), ...load(second, lower), ...vector(VectorOp.xor)],
+        ...[...splat(mask), ...vector(VectorOp.and), Op.localSet, moved],
+        ...[...get(address), ...get(lower), ...get(moved), ...storeXor(second)],
+        ...[...get(address), ...get(moved), ...shift(VectorOp.i32x4Shl), ...get(upper), ...storeXor(first)],
       );
     }
   }
-  return [...code, END];
+  return code;
 }
 
 /** A gate with one reader is computed inside that reader's expression; the others get planes of their own. */
@@ -75,7 +72,7 @@ function gateCode(aig: Aig, planes: PlaneAddresses): { bodies: number[][]; end: 
     readers[nodeOf(literal)]++;
   }
   const addresses = new Map([...planes.leaves].map(([literal, address]) => [nodeOf(literal), address]));
-  const bodies: number[][] = [[0]];
+  const bodies: number[][] = [[]];
   let code = bodies[0];
 
   function push(literal: Literal): void {
@@ -83,25 +80,25 @@ function gateCode(aig: Aig, planes: PlaneAddresses): { bodies: number[][]; end: 
     const address = addresses.get(node);
     let negated = literal & 1;
     if (node === 0) code.push(...splat(0));
-    else if (address !== undefined) code.push(I32_CONSTANT, 0, ...access(LOAD, address));
+    else if (address !== undefined) code.push(Op.i32Const, 0, ...access(VectorOp.load, address));
     else {
       const [a, b] = [aig.left(node), aig.right(node)].sort((x, y) => (x & 1) - (y & 1));
       push(a & ~1);
       push(b & ~1);
-      code.push(...simd(a & 1 ? OR : b & 1 ? AND_NOT : AND));
+      code.push(...vector(a & 1 ? VectorOp.or : b & 1 ? VectorOp.andNot : VectorOp.and));
       negated ^= a & 1;
     }
-    if (negated) code.push(...simd(NOT));
+    if (negated) code.push(...vector(VectorOp.not));
   }
 
   function store(literal: Literal, address: number): void {
     if (code.length > FUNCTION_BYTES) {
-      code = [0];
+      code = [];
       bodies.push(code);
     }
-    code.push(I32_CONSTANT, 0);
+    code.push(Op.i32Const, 0);
     push(literal);
-    code.push(...access(STORE, address));
+    code.push(...access(VectorOp.store, address));
   }
 
   let end = planes.end;
@@ -115,28 +112,19 @@ function gateCode(aig: Aig, planes: PlaneAddresses): { bodies: number[][]; end: 
     end += PLANE;
   }
   for (const [literal, address] of planes.outputs) store(literal, address);
-  return { bodies: bodies.map((body) => [...body, END]), end };
+  return { bodies, end };
 }
 
 export function compileKernel(aig: Aig, planes: PlaneAddresses): SimdKernel {
   const { bodies, end } = gateCode(aig, planes);
-  const evaluate = [0, ...bodies.flatMap((_, index) => [CALL, ...unsigned(index + 2)]), END];
-  const sections: [id: number, items: number[][]][] = [
-    [
-      1,
-      [
-        [0x60, 1, I32, 0],
-        [0x60, 0, 0],
-      ],
-    ],
-    [3, [[0], [1], ...bodies.map(() => [1])]],
-    [5, [[0, ...unsigned(Math.ceil(end / 65536))]]],
-    [7, [name("transpose").concat(0, 0), name("evaluate").concat(0, 1), name("memory").concat(2, 0)]],
-    [10, [transposeCode(), evaluate, ...bodies].map(sized)],
+  const signature = { params: [], results: [] };
+  const functions: WasmFunction[] = [
+    { name: "transpose", params: [Type.i32], results: [], locals: [[3, Type.v128]], body: transposeCode() },
+    { ...signature, name: "evaluate", body: bodies.flatMap((_, index) => [Op.call, ...unsigned(index + 2)]) },
+    ...bodies.map((body) => ({ ...signature, body })),
   ];
-  const header = [0, ...Buffer.from("asm"), 1, 0, 0, 0];
-  const bytes = header.concat(...sections.map(([id, items]) => [id].concat(sized(list(items)))));
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)));
+  const bytes = encodeModule({ pages: Math.ceil(end / PAGE_BYTES), functions });
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
   return {
     memory: new Int32Array((exports.memory as WebAssembly.Memory).buffer),
     evaluate: exports.evaluate as SimdKernel["evaluate"],

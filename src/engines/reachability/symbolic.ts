@@ -1,10 +1,22 @@
 // The BDD engine: the fixed-point search, the inputs along a path, and the proof that a symmetry holds.
 
 import type { Run } from "../../aig/index.js";
-import { Aig, FALSE, not, TRUE, words, writeAiger } from "../../aig/index.js";
-import { BddManager } from "./bdd.js";
-import { type Bdd, GROUP } from "./bdd-nodes.js";
-import { BddEncoding, bestEncoding, candidateOrders, PART_SIZE, type Relation } from "./relation.js";
+import {
+  Aig,
+  type Bdd,
+  BddEncoding,
+  BddManager,
+  bestEncoding,
+  candidateOrders,
+  FALSE,
+  GROUP,
+  not,
+  PART_SIZE,
+  type Relation,
+  TRUE,
+  words,
+  writeAiger,
+} from "../../aig/index.js";
 import {
   atState,
   type Budget,

@@ -1,5 +1,5 @@
 // The table of BDD nodes, and sifting, which reorders its variables in place.
-import { reserveWords } from "./system.js";
+import { reserveWords } from "./limits.js";
 
 /** Twice a node's number, plus 1 if it is negated. As with literals, 0 is false and 1 is true. */
 export type Bdd = number;

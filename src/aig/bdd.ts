@@ -1,7 +1,7 @@
 // Binary decision diagrams: their operations, with a cache, collection and reordering.
-import { type Aig, FALSE, type Literal, TRUE } from "../../aig/index.js";
+import { type Aig, FALSE, type Literal, TRUE } from "./aig.js";
 import { type Bdd, FULL, GROUP, HIGH, LOW, mix, NodeTable, sift } from "./bdd-nodes.js";
-import { formatBytes, NoAnswer, reserveWords } from "./system.js";
+import { formatBytes, NoAnswer, reserveWords } from "./limits.js";
 
 /** A node, its bucket, its share of the cache, and what counting and reordering need for it. */
 const BYTES_PER_NODE = 48;

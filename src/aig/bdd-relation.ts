@@ -1,13 +1,14 @@
 // A graph's transition relation as BDDs: the order of the variables, the partition, and images under it.
-import { type Aig, FALSE, type Literal, markCone, nodeOf, TRUE } from "../../aig/index.js";
+import { type Aig, FALSE, type Literal, nodeOf, TRUE } from "./aig.js";
 import { BddManager } from "./bdd.js";
 import { type Bdd, GROUP } from "./bdd-nodes.js";
+import { markCone } from "./copy.js";
 
 /** Narrower words are taken for control, and stay whole at the top of an interleaved order. */
 const DATA_BITS = 6;
 
 /** The group of BDD variables for a latch or an input. */
-export function groupOf(aig: Aig, node: number): number {
+function groupOf(aig: Aig, node: number): number {
   return aig.indexOf(node) + (aig.isLatch(node) ? 0 : aig.latches.length);
 }
 
