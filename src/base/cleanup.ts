@@ -1,3 +1,4 @@
+// Clean-up that must happen however the process ends, and scratch folders.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";

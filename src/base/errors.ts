@@ -1,3 +1,4 @@
+// The error for bad input, and the wording of what the system refuses.
 /** Bad input or usage. Its message names the file, the place and the cause; the command exits with status 2. */
 export class InputError extends Error {
   override name = "InputError";

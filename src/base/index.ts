@@ -1,6 +1,6 @@
+// What every folder may use: errors, text, time, files, scopes and the WebAssembly encoder.
 export { onExit, withScratchFolder } from "./cleanup.js";
 export * from "./collections.js";
-export { formatDigits } from "./digits.js";
 export { errorCode, errorMessage, fileError, InputError } from "./errors.js";
 export { nearestNames } from "./nearest.js";
 export { WholeFile, writeWhole } from "./output.js";
@@ -19,6 +19,6 @@ export {
   walkSignals,
 } from "./scopes.js";
 export { joinItems, MAX_SHARDS, parseShard, type Shard, type ShardStamp, stampShard, takeShard } from "./shard.js";
-export { counted, decodeText, printable, readText, utf16Encoding } from "./text.js";
+export { counted, decodeText, formatDigits, inert, printable, readText, utf16Encoding } from "./text.js";
 export { formatDuration, formatTime, parseDecimal, parseDuration, TIME_UNITS } from "./time.js";
 export * from "./wasm.js";

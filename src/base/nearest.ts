@@ -1,3 +1,4 @@
+// "Did you mean": the names nearest to a misspelt one.
 function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {

@@ -1,3 +1,4 @@
+// Solves difference constraints: the earliest times that meet a set of bounds.
 interface Gap {
   readonly to: string;
   readonly least: bigint;

@@ -1,3 +1,4 @@
+// Shards: dealing a run's work out, and the stamps by which the shares are known for one whole run.
 import { InputError } from "./errors.js";
 
 export const MAX_SHARDS = 100_000;

@@ -1,3 +1,4 @@
+// Text as people save it, and as people read it: encodings, plurals, control characters and four-state digits.
 import { closeSync, openSync, readSync } from "node:fs";
 import { fileError, InputError } from "./errors.js";
 
@@ -52,7 +53,33 @@ export function counted(count: number | bigint, noun: string, plural = `${noun}s
   return `${count} ${Number(count) === 1 ? noun : plural}`;
 }
 
-/** Replaces control characters, which would let a name in a file drive the terminal. */
+/** Replaces control characters and line ends, with which a name could drive the terminal or start a line of its own. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n]/gu, "\ufffd");
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, "\ufffd");
+}
+
+/** Lines for a log. GitHub Actions obeys one that starts with `::`, however it is indented, so none does. */
+export function inert(lines: string): string {
+  return lines
+    .split("\n")
+    .map((line) => printable(line).replace(/^\s*(?=::)/, "$&\\"))
+    .join("\n");
+}
+
+const MOST_HEX_DIGITS = 128;
+
+/** Binary digits with x and z as people read them: a few bits as they are, a small number, or else hexadecimal. */
+export function formatDigits(digits: string): string {
+  if (digits.length === 1 || /^(x+|z+)$/.test(digits)) return digits[0];
+  const isKnown = !/[xz]/.test(digits);
+  if (!isKnown && digits.length <= 8) return `0b${digits}`;
+  if (isKnown && digits.length <= 4) return String(Number.parseInt(digits, 2));
+  const hexDigit = (nibble: string): string => {
+    if (/^[01]+$/.test(nibble)) return Number.parseInt(nibble, 2).toString(16);
+    return /^(x+|z+)$/.test(nibble) ? nibble[0] : "X";
+  };
+  let hex = "";
+  for (let end = digits.length; end > 0; end -= 4) hex = hexDigit(digits.slice(Math.max(0, end - 4), end)) + hex;
+  hex = hex.replace(/^0+(?=.)/, "");
+  return `0x${hex.length > MOST_HEX_DIGITS ? `...${hex.slice(-MOST_HEX_DIGITS)}` : hex}`;
 }

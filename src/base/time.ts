@@ -1,3 +1,4 @@
+// Units of time, read and written exactly.
 /** Femtoseconds in each unit of time, largest first. */
 export const TIME_UNITS: ReadonlyMap<string, bigint> = new Map([
   ["s", 10n ** 15n],

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { Command, CommanderError } from "commander";
-import { errorCode, errorMessage, fileError, InputError, packagePath } from "../base/index.js";
+import { errorCode, errorMessage, fileError, InputError, inert, packagePath } from "../base/index.js";
 import { addCheckCommand } from "./check/command.js";
 import { addDemoCommand } from "./demo/command.js";
 import { addImportCommand } from "./import/command.js";
@@ -54,7 +54,7 @@ function reportError(error: unknown): void {
     return;
   }
   const prefix = error instanceof InputError ? "error" : "internal error (RTD_DEBUG=1 shows where)";
-  console.error(process.env.RTD_DEBUG ? error : `${prefix}: ${errorMessage(error)}`);
+  console.error(process.env.RTD_DEBUG ? error : inert(`${prefix}: ${errorMessage(error)}`));
   process.exitCode = Status.badInput;
 }
 

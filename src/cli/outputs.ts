@@ -5,6 +5,8 @@ export interface OutputFlags {
   readonly html?: string;
   readonly junit?: string;
   readonly gtkw?: string;
+  readonly surfer?: string;
+  readonly verbose?: boolean;
   readonly json?: boolean;
   readonly strict?: boolean;
 }

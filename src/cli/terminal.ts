@@ -1,10 +1,10 @@
 // What every command says to its terminal and its shell: the exit status, warnings, colour and a line of progress.
-import { onExit, printable } from "../base/index.js";
+import { inert, onExit } from "../base/index.js";
 
 export const Status = { holds: 0, violated: 1, badInput: 2, noAnswer: 3 } as const;
 
 export function warn(message: string): void {
-  console.error(`warning: ${printable(message)}`);
+  console.error(inert(`warning: ${message}`));
 }
 
 export function usesColour(): boolean {

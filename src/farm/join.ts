@@ -27,14 +27,18 @@ export function unreadable(trace: string, message: string): CheckReport {
 /** Names a dump in its own report, so that one with no results does not vanish among the others. */
 export function listed(trace: string, report: CheckReport | undefined): FarmReport {
   if (!report) return { ...emptyReport(), dumps: [{ trace, verdict: "skipped" }] };
-  const { verdict } = report;
-  const idle = verdict === "vacuous" ? [{ trace, message: "no diagram was triggered in this dump" }] : [];
+  const { verdict, results } = report;
+  const isIdle = results.every(({ passed, aborted, open }) => passed + aborted + open === 0);
+  const idle =
+    verdict === "vacuous"
+      ? [{ trace, message: `no ${isIdle ? "diagram was triggered in" : "answer for"} this dump` }]
+      : [];
   return { ...report, warnings: [...report.warnings, ...idle], dumps: [{ trace, verdict }] };
 }
 
 function outcomesOf(report: FarmReport): readonly DumpOutcome[] {
   const trace = [report.results, report.errors, report.warnings].flat()[0]?.trace ?? "";
-  return report.dumps ?? [{ trace, verdict: overallVerdict(report.results, report.errors) }];
+  return report.dumps ?? [{ trace, verdict: report.verdict }];
 }
 
 /** One report of them all, with a verdict worked out afresh. `order` lists the dumps, if the reports' order will not do. */
@@ -44,16 +48,20 @@ export function joinReports(reports: readonly FarmReport[], order: readonly stri
     reports.flatMap(pick).sort((a, b) => (places.get(a.trace) ?? 0) - (places.get(b.trace) ?? 0));
   const results = gather((report) => report.results);
   const errors = gather((report) => report.errors);
+  const unchecked = gather((report) => report.unchecked ?? []);
+  const traffic = gather((report) => report.traffic ?? []);
   const drawings = reports.flatMap((report) => Object.entries(report.drawings ?? {}));
   return {
     format: 1,
-    verdict: overallVerdict(results, errors),
+    verdict: overallVerdict(results, errors, unchecked),
     dumps: gather(outcomesOf),
     results,
     buses: gather((report) => report.buses),
+    unchecked: unchecked.length > 0 ? unchecked : undefined,
     warnings: gather((report) => report.warnings),
     errors,
     drawings: drawings.length > 0 ? Object.fromEntries(drawings) : undefined,
+    traffic: traffic.length > 0 ? traffic : undefined,
   };
 }
 

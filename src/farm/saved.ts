@@ -13,10 +13,11 @@ export function isProof(report: SavedReport): report is ProveReport {
   return "command" in report && report.command === "prove";
 }
 
-function checkContradiction({ verdict, results, errors, dumps, shard }: FarmReport): string | undefined {
+function checkContradiction({ verdict, results, errors, unchecked, dumps, shard }: FarmReport): string | undefined {
   const wrong = results.findIndex((result) => (result.verdict === "fail") !== result.failed > 0);
   if (wrong >= 0) return `the verdict of results[${wrong}] does not fit its count of failures`;
-  if (verdict !== overallVerdict(results, errors)) return `its verdict, ${verdict}, does not fit its results`;
+  if (verdict !== overallVerdict(results, errors, unchecked))
+    return `its verdict, ${verdict}, does not fit its results`;
   const reported = new Set([...results, ...errors].map(({ trace }) => trace));
   const lacking = dumps?.find((dump) =>
     dump.verdict === "skipped" ? verdict !== "fail" : dump.verdict !== "vacuous" && !reported.has(dump.trace),

@@ -1,9 +1,11 @@
+// GitHub Actions' workflow commands, which pin a report's findings to the lines of its diagrams.
 import { isAbsolute, relative, resolve, sep } from "node:path";
-import { counted } from "../base/index.js";
+import { counted, groupBy } from "../base/index.js";
 import type { Place } from "../diagram/index.js";
-import { drawingKey, groupBy } from "../diagram/index.js";
+import { drawingKey } from "../diagram/index.js";
 import { spellOut } from "./markup.js";
-import { type Entry, failureText, messageText, type Report, summarize, titleOf } from "./summary.js";
+import { type Entry, messageText, type Report, summarize, titleOf } from "./summary.js";
+import { failureText } from "./wording.js";
 
 interface Annotation {
   readonly title: string;
@@ -25,7 +27,11 @@ function placeProperties(place: Place | undefined, workspace: string): Record<st
   return { file: file.join("/"), line: place.line, col: place.column };
 }
 
-function commands(level: "error" | "warning", annotations: readonly Annotation[], workspace: string): string[] {
+function commands(
+  level: "error" | "warning" | "notice",
+  annotations: readonly Annotation[],
+  workspace: string,
+): string[] {
   const shown = annotations.length > MOST_SHOWN ? annotations.slice(0, MOST_SHOWN - 1) : annotations;
   const hidden = annotations.length - shown.length;
   const rest = hidden ? [{ title: "rtd", text: `and ${hidden} more; --html and --junit list them all` }] : [];
@@ -42,12 +48,12 @@ function byDiagram(entries: readonly Entry[]): Annotation[] {
   return [...groupBy(entries, ({ result }) => drawingKey(result.place)).values()].map(([entry, ...others]) => {
     const [first] = entry.result.failures;
     const lines = [
-      first ? `${entry.subject}, ${failureText(first, entry)}` : entry.subject,
+      first ? `${entry.subject}, ${failureText(first, entry.result)}` : entry.subject,
       entry.tally,
       others.length > 0 && `likewise in ${counted(others.length, "other dump or scope", "other dumps or scopes")}`,
     ];
     // A bundled diagram's file is not in the user's checkout.
-    const place = entry.result.protocol ? undefined : (first ?? entry.result).place;
+    const place = entry.result.protocol || entry.result.place.line === 0 ? undefined : (first ?? entry.result).place;
     return { title: titleOf(entry), text: lines.filter(Boolean).join("\n"), place };
   });
 }
@@ -58,7 +64,7 @@ export function annotationsOf(
   workspace: string,
   { strict = false }: { readonly strict?: boolean } = {},
 ): string {
-  const { entries, errors, warnings, partial } = summarize(report);
+  const { entries, errors, warnings, unchecked, partial } = summarize(report);
   const general = (messages: typeof errors): Annotation[] =>
     messages.map((message) => ({ title: "rtd", text: messageText(message) }));
   const failed = entries.filter(({ outcome }) => outcome === "fail");
@@ -68,5 +74,10 @@ export function annotationsOf(
   return [
     ...commands("error", [...byDiagram(failed), ...general(errors)], workspace),
     ...commands("warning", [...byDiagram(unanswered), ...general(warnings)], workspace),
+    ...commands(
+      "notice",
+      [...byDiagram(entries.filter(({ outcome }) => outcome === "advice")), ...general(unchecked)],
+      workspace,
+    ),
   ].join("");
 }

@@ -3,7 +3,8 @@ import type { Shape } from "../automata/index.js";
 import { parseDuration } from "../base/index.js";
 import type { Failure } from "../check/index.js";
 import { spellOut } from "./markup.js";
-import { type Entry, failureText, titleOf } from "./summary.js";
+import { type Entry, titleOf } from "./summary.js";
+import { failureText } from "./wording.js";
 
 /** The flags that stand before a trace: right-justified binary or hexadecimal, or a comment. */
 const FLAGS = { bit: "@28", bus: "@22", comment: "@200" };
@@ -87,7 +88,7 @@ export function gtkwaveOf(entry: Entry | undefined, ranges?: ReadonlyMap<string,
   const widthOf = (path: string): number =>
     failure?.waveform?.rows.find((row) => row.path === path)?.values[0].length ?? 1;
   const lines = [
-    `[*] ${oneLine(`${titleOf(entry)}: ${failure ? failureText(failure, entry) : entry.tally}`)}`,
+    `[*] ${oneLine(`${titleOf(entry)}: ${failure ? failureText(failure, entry.result) : entry.tally}`)}`,
     ...(entry.dump ? [`[dumpfile] "${oneLine(resolve(entry.dump))}"`] : []),
     `[size] ${WINDOW.width} ${WINDOW.height}`,
     ...(failure ? viewLines(failure, timescale) : []),

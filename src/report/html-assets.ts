@@ -1,3 +1,4 @@
+// The page's style sheet and its one script.
 import { Markup } from "./markup.js";
 
 export const PAGE_STYLE = new Markup(`
@@ -9,12 +10,12 @@ body{max-width:1400px;margin:0 auto;padding:16px 24px 48px;font:14px/1.5 system-
 h1{font-size:24px;margin:8px 0} h2{font-size:18px;margin:28px 0 8px} h4{margin:16px 0 4px} p,ul{margin:8px 0}
 code,pre{font:12.5px/1.5 ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace}
 pre{margin:8px 0;padding:6px 10px;background:var(--panel);border-radius:6px;white-space:pre-wrap}
-mark{background:var(--mark);color:var(--fail);font-weight:bold} a{color:inherit} [hidden]{display:none!important}
+.waiver{user-select:all} mark{background:var(--mark);color:var(--fail);font-weight:bold} a{color:inherit} [hidden]{display:none!important}
 table{border-collapse:collapse} th{text-align:left;font-weight:normal;color:var(--soft)}
 td,th{padding:3px 16px 3px 0;vertical-align:baseline;border-bottom:1px solid var(--rule)}
 .number{text-align:right;font-variant-numeric:tabular-nums;white-space:nowrap} .soft,figcaption{color:var(--soft)}
 .badge{display:inline-block;min-width:4.2em;padding:0 .5em;border:1px solid;border-radius:1em;font-size:.86em;font-weight:bold;text-align:center;white-space:nowrap}
-.badge.fail,.badge.error,.errors{color:var(--fail)} .badge.pass,.badge.proved{color:var(--pass)} .badge.unknown{color:var(--unknown)}
+.badge.fail,.badge.error,.errors{color:var(--fail)} .badge.pass,.badge.proved{color:var(--pass)} .badge.unknown,.badge.advice{color:var(--unknown)}
 .badge.waived{color:var(--waived)} .badge.vacuous{color:var(--soft)}
 summary{cursor:pointer} .result{margin:6px 0;border:1px solid var(--rule);border-radius:6px}
 .result>summary,div.result{padding:6px 12px;background:var(--panel);border-radius:6px} div.result{padding-left:26px}

@@ -1,12 +1,14 @@
+// The HTML report: the failures first, then what was and was not checked, then every other result.
 import { createHash } from "node:crypto";
-import { counted } from "../base/index.js";
+import { counted, groupBy } from "../base/index.js";
 import type { CheckResult, FoundBus } from "../check/index.js";
-import { drawingKey, groupBy } from "../diagram/index.js";
+import { drawingKey } from "../diagram/index.js";
 import { PAGE_SCRIPT, PAGE_STYLE } from "./html-assets.js";
-import { badge, briefBody, fullBody, signalsHtml } from "./html-entry.js";
+import { badge, briefBody, fullBody, signalsHtml } from "./html-result.js";
 import { type Content, markup } from "./markup.js";
 import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture-style.js";
-import { type Entry, messageText, OUTCOMES, type Report, type Summary, summarize } from "./summary.js";
+import { type Entry, faultsOf, messageText, OUTCOMES, type Report, type Summary, summarize } from "./summary.js";
+import { describeTransaction, failureText } from "./wording.js";
 
 /** Results beyond this many have no pictures, but for the worst one of each diagram. */
 const MOST_PICTURED = 300;
@@ -72,13 +74,28 @@ function diagramTable(command: Summary["command"], diagrams: Diagrams, link: (en
   return rows.length > 0 && markup`<h2>Diagrams</h2>\n${table(shown)}${rest}\n`;
 }
 
+function faultsHtml(faults: Diagrams, link: (entry: Entry) => Content): Content {
+  const items = faults.slice(0, MOST_OPEN).map(([entry, ...others]) => {
+    const { result, where, subject } = entry;
+    const [failure] = result.failures;
+    const request = failure?.request && `, in ${describeTransaction(failure.request, result.timescale)}`;
+    const also =
+      others.length > 0 &&
+      markup`<br>It also breaks ${others.map((other, index) => [index > 0 && ", ", link(other)])}.`;
+    return markup`${link(entry)}${where && markup` in <code>${where}</code>`} <span class="soft">· ${subject}</span><br><b>${failure ? failureText(failure, result) : entry.tally}</b>${request}${also}`;
+  });
+  return list("Failures", faults.length > MOST_OPEN ? [...items, `and ${faults.length - MOST_OPEN} more`] : items);
+}
+
 function busHtml({ protocol, name, trace, notes, signals }: FoundBus, index: number): Content {
   const line = markup`<b>${protocol}</b> at <code>${name}</code> in ${trace}`;
   const details = [notes.map((note) => markup`<p>${note}</p>`), index < MOST_PICTURED && signalsHtml(signals)];
   return markup`<details class="bus"><summary>${line}</summary><div class="body">${details}</div></details>\n`;
 }
 
+/** A fault is opened once, under the first rule that it broke. */
 function resultsHtml(command: Summary["command"], entries: readonly Entry[], leading: ReadonlySet<Entry>): Content {
+  const faults = new Map(faultsOf(entries).map(([first, ...others]) => [first, others]));
   const choices = OUTCOMES.map((outcome) => {
     const count = entries.filter((entry) => entry.outcome === outcome).length;
     return (
@@ -87,10 +104,10 @@ function resultsHtml(command: Summary["command"], entries: readonly Entry[], lea
     );
   });
   const items = entries.map((entry, index) => {
-    const body = index < MOST_PICTURED || leading.has(entry) ? fullBody(entry) : briefBody(entry);
+    const body = index < MOST_PICTURED || leading.has(entry) ? fullBody(entry, faults.get(entry)) : briefBody(entry);
     const line = markup`${badge(entry.outcome, command)} <b>${entry.name}</b> ${entry.where && markup`in <code>${entry.where}</code> `}<span class="soft">· ${entry.subject} ·</span> ${entry.tally}`;
     const attributes = markup`class="result" id="r${index}" data-outcome="${entry.outcome}"`;
-    const open = entries.length === 1 || (index < MOST_OPEN && entry.outcome === "fail");
+    const open = entries.length === 1 || (index < MOST_OPEN && faults.has(entry));
     if (!body) return markup`<div ${attributes}>${line}</div>\n`;
     return markup`<details ${attributes}${open && " open"}><summary>${line}</summary><div class="body">${body}</div></details>\n`;
   });
@@ -135,9 +152,17 @@ export function htmlOf(report: Report): string {
 ${[
   summary.partial && markup`<p><b>This is one shard of a run; <code>rtd merge</code> gives the verdict.</b></p>`,
   list("Errors", summary.errors.map(messageText), "errors"),
+  faultsHtml(faultsOf(summary.entries), link),
+  list(
+    "No answer",
+    entries
+      .filter(({ outcome }) => outcome === "unknown")
+      .map((entry) => markup`${link(entry)} in <code>${entry.where}</code>: ${entry.tally}`),
+  ),
   list("Warnings", summary.warnings.map(messageText)),
+  list("Not checked", [...new Set(summary.unchecked.map(({ text }) => text))]),
   diagramTable(command, exercised, link),
-  idle.length > 0 && markup`<h2>${command === "check" ? "Never triggered" : "Can never start"}</h2>${idleLinks}`,
+  idle.length > 0 && markup`<h2>${command === "check" ? "Judged nothing" : "Can never start"}</h2>${idleLinks}`,
   list("Assumptions", summary.assumptions),
   section("Buses found", summary.buses.length, summary.buses.map(busHtml)),
   entries.length > 0 && resultsHtml(command, entries, new Set(diagrams.map(([worst]) => worst))),

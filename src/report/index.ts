@@ -1,3 +1,4 @@
+// Results and diagrams for people and their tools: terminal, HTML, SVG, JUnit, annotations and viewers' save files.
 export { type Drawing, drawingKey, drawingOf } from "../diagram/index.js";
 export { annotationsOf } from "./annotations.js";
 export { entryToOpen, gtkwaveOf, tracedPaths } from "./gtkwave.js";
@@ -6,5 +7,5 @@ export { junitOf } from "./junit.js";
 export { formatProof } from "./proof-terminal.js";
 export { type Entry, type Report, summarize } from "./summary.js";
 export { svgOf } from "./svg.js";
-export { formatDumps, formatReport } from "./terminal.js";
+export { formatDumps, formatRemarks, formatReport } from "./terminal.js";
 export { waveDromOf } from "./wavedrom.js";

@@ -1,22 +1,25 @@
-import { groupBy } from "../diagram/index.js";
+// JUnit XML, within the schema that Jenkins validates against (junit-10.xsd) and GitLab reads.
+import { groupBy, sum } from "../base/index.js";
 import { type Content, markup } from "./markup.js";
 import {
   type Entry,
-  failureFacts,
-  failureText,
   type Message,
   messageText,
   type Report,
+  remarksOf,
   summarize,
   titleOf,
   unlisted,
   waiverText,
 } from "./summary.js";
+import { failureFacts, failureText, ruleText, WAIVER_LEAD, waiverLines } from "./wording.js";
 
 interface TestCase {
   readonly suite: string;
   readonly name: string;
-  readonly attributes?: Content;
+  /** The bus or the scope, by which CI servers group cases. */
+  readonly group?: string;
+  readonly seconds?: number;
   readonly status?: "failure" | "error" | "skipped";
   readonly message?: string;
   readonly type?: string;
@@ -25,31 +28,34 @@ interface TestCase {
 }
 
 function failureDetails(entry: Entry): string {
-  const listed = entry.result.failures.map((failure) => {
+  const { result } = entry;
+  const listed = result.failures.flatMap((failure) => {
     const { file, line, text } = failure.place;
-    return `${failureText(failure, entry)}\n  ${failureFacts(failure, entry).join("; ")}\n  ${file}:${line}: ${text.trim()}`;
+    const facts = failureFacts(failure, result).join("; ");
+    return [failureText(failure, result), `  ${facts}`, text && `  ${file}:${line}: ${text.trim()}`];
   });
   const more = unlisted(entry) > 0 && `and ${unlisted(entry)} more`;
-  return [entry.result.rule, ...listed, more].filter(Boolean).join("\n");
+  const waiver = "parts" in result ? [] : [WAIVER_LEAD, ...waiverLines([result])];
+  return [ruleText(result), ...listed, more, ...waiver].filter(Boolean).join("\n");
 }
 
 function entryCase(entry: Entry, partial: boolean, strict: boolean): TestCase {
   const { result, outcome, tally } = entry;
-  const seconds = "parts" in result ? result.parts.reduce((sum, part) => sum + part.seconds, 0) : 0;
   const common = {
     suite: entry.subject,
+    group: entry.where,
     name: titleOf(entry),
-    attributes: markup` file="${result.place.file}" line="${result.place.line}" time="${seconds.toFixed(3)}"`,
-    output: [tally, waiverText(entry)].filter(Boolean).join("\n"),
+    seconds: "parts" in result ? sum(result.parts.map(({ seconds }) => seconds)) : 0,
+    output: [tally, waiverText(entry), ...remarksOf(entry)].filter(Boolean).join("\n"),
   };
   if (outcome === "fail") {
     const [first] = result.failures;
-    const message = first ? failureText(first, entry) : tally;
+    const message = first ? failureText(first, result) : tally;
     return { ...common, status: "failure", message, type: first?.kind, details: failureDetails(entry) };
   }
-  if (outcome === "pass" || outcome === "waived") return common;
+  if (outcome === "pass" || outcome === "waived" || outcome === "advice") return common;
   // What gives exit status 3 must not look green.
-  const noAnswer = outcome === "unknown" ? !partial : strict;
+  const noAnswer = outcome === "unknown" ? !partial || !("parts" in result) : strict;
   return { ...common, status: noAnswer ? "error" : "skipped", message: tally, type: noAnswer ? outcome : undefined };
 }
 
@@ -62,8 +68,20 @@ function counts(cases: readonly TestCase[]): Content {
   return markup`tests="${cases.length}" failures="${count("failure")}" errors="${count("error")}"`;
 }
 
-function caseXml({ suite, name, attributes, status, message, type, details, output }: TestCase): Content {
-  return markup`    <testcase classname="${suite}" name="${name}"${attributes}>\n${[
+/** GitLab keeps only the first case of each name and class, even across suites, so no two share them. */
+function withDistinctNames(cases: readonly TestCase[]): TestCase[] {
+  const hasManySuites = cases.some(({ suite }) => suite !== cases[0].suite);
+  const taken = new Map<string, number>();
+  return cases.map((each) => {
+    const name = hasManySuites ? `${each.name} (${each.suite})` : each.name;
+    const turn = (taken.get(name) ?? 0) + 1;
+    taken.set(name, turn);
+    return { ...each, name: turn > 1 ? `${name} #${turn}` : name };
+  });
+}
+
+function caseXml({ suite, group, name, seconds = 0, status, message, type, details, output }: TestCase): Content {
+  return markup`    <testcase classname="${group || suite}" name="${name}" time="${seconds.toFixed(3)}">\n${[
     status && markup`      <${status} message="${message}"${type && markup` type="${type}"`}>${details}</${status}>\n`,
     output && markup`      <system-out>${output}</system-out>\n`,
   ]}    </testcase>\n`;
@@ -71,17 +89,30 @@ function caseXml({ suite, name, attributes, status, message, type, details, outp
 
 /** JUnit XML with a suite for each dump or design, and a case for each diagram in each scope. */
 export function junitOf(report: Report, { strict = false }: { readonly strict?: boolean } = {}): string {
-  const { command, entries, errors, warnings, idleDumps, partial } = summarize(report);
+  const { command, entries, errors, warnings, unchecked, idleDumps, partial } = summarize(report);
   const idle = idleDumps.map(
     (suite): TestCase => ({
       suite,
       name: "run",
       status: strict ? "error" : "skipped",
-      message: "nothing was triggered in this dump",
+      message: "this dump gave no answer",
     }),
   );
-  const cases = [...errors.map(errorCase), ...idle, ...entries.map((entry) => entryCase(entry, partial, strict))];
+  const skipped = unchecked.map(
+    ({ subject, text }): TestCase => ({ suite: subject, name: "not checked", status: "skipped", message: text }),
+  );
+  const results = entries.map((entry) => entryCase(entry, partial, strict));
   const warningsOf = groupBy(warnings, ({ subject }) => subject);
+  const warned = [...warningsOf].map(
+    ([suite, own]): TestCase => ({
+      suite,
+      name: "warnings",
+      status: strict ? "error" : "skipped",
+      message: own[0].text,
+      details: own.map(({ text }) => text).join("\n"),
+    }),
+  );
+  const cases = withDistinctNames([...errors.map(errorCase), ...idle, ...results, ...skipped, ...warned]);
   const suites = [...groupBy(cases, ({ suite }) => suite)].map(([name, members]) => {
     const skipped = members.filter(({ status }) => status === "skipped").length;
     const warned = warningsOf.get(name)?.map(({ text }) => text);

@@ -1,3 +1,4 @@
+// A template for XML and HTML in which users' text stays text.
 /** XML or HTML that is safe to write out as it is. */
 export class Markup {
   constructor(readonly text: string) {}

@@ -1,14 +1,15 @@
-import { counted, formatTime } from "../base/index.js";
-import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/index.js";
+// A report of either kind, check or proof, in the one form that every writer reads.
+import { cached, counted, groupBy } from "../base/index.js";
+import type { CheckReport, CheckResult, FoundBus, Unchecked } from "../check/index.js";
 import { type Drawing, drawingKey } from "../diagram/index.js";
+import type { FarmReport } from "../farm/index.js";
 import type { ProveReport, ProveResult } from "../prove/index.js";
+import { describeTransaction, failureText, qualifiedName } from "./wording.js";
 
-/** A check of several dumps also lists each with its verdict. */
-type ManyDumps = { readonly dumps?: readonly { readonly trace: string; readonly verdict: string }[] };
-export type Report = (CheckReport & ManyDumps) | ProveReport;
+export type Report = FarmReport | ProveReport;
 
-/** Worst first. `waived` is a result whose only failures are waived. */
-export const OUTCOMES = ["fail", "unknown", "waived", "pass", "vacuous"] as const;
+/** Worst first. `advice` and `waived` are results whose only failures rest on a guess, or are waived. */
+export const OUTCOMES = ["fail", "unknown", "advice", "waived", "pass", "vacuous"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
 /** One diagram in one scope, whether it was checked or proved. */
@@ -42,6 +43,8 @@ export interface Summary {
   readonly errors: readonly Message[];
   readonly warnings: readonly Message[];
   readonly buses: readonly FoundBus[];
+  /** What looked like a bus or a payload, and was not checked. */
+  readonly unchecked: readonly Message[];
   /** Dumps in which nothing was triggered. One with no bus has no entry either. */
   readonly idleDumps: readonly string[];
   readonly assumptions: readonly string[];
@@ -50,22 +53,49 @@ export interface Summary {
 }
 
 function entryOf(report: Report, result: Entry["result"]): Pick<Entry, "result" | "name" | "where" | "drawing"> {
-  const { protocol, diagram, bus, scope, place } = result;
-  const name = protocol ? `${protocol}/${diagram}` : diagram;
-  return { result, name, where: bus ?? scope, drawing: report.drawings?.[drawingKey(place)] };
+  const { bus, scope, place } = result;
+  return { result, name: qualifiedName(result), where: bus ?? scope, drawing: report.drawings?.[drawingKey(place)] };
+}
+
+function checkTally(result: CheckResult): string {
+  const { passed, failed, aborted, open, waived, advice, vacuity, hang } = result;
+  const others = Object.entries({ failed, waived: waived?.count, "in doubt": advice?.count, aborted, open });
+  const counts = others.flatMap(([word, count]) => (count ? `${count} ${word}` : []));
+  const all = [`${passed} passed`, ...counts].join(", ");
+  if (hang) {
+    const request = hang.request ? describeTransaction(hang.request, result.timescale) : "a request";
+    return `${request} was never answered, in ${counted(hang.steps, "step")}; ${all}`;
+  }
+  if (vacuity === "cannot-fail") return "no run can fail it";
+  if (passed === 0 && counts.length === 0) return "never triggered";
+  return result.verdict === "vacuous" ? `none ended; ${counts.join(", ")}` : all;
+}
+
+function checkOutcome({ verdict, hang, advice, waived }: CheckResult): Outcome {
+  if (verdict === "fail") return verdict;
+  return hang ? "unknown" : advice?.count ? "advice" : waived?.count ? "waived" : verdict;
 }
 
 function checkEntry(report: CheckReport, result: CheckResult): Entry {
-  const { failed, aborted, open, waived, verdict, trace } = result;
-  const others = Object.entries({ failed, waived: waived?.count, aborted, open }).filter(([, count]) => count);
-  const counts = [`${result.passed} passed`, ...others.map(([word, count]) => `${count} ${word}`)].join(", ");
-  return {
-    ...entryOf(report, result),
-    outcome: verdict !== "fail" && waived?.count ? "waived" : verdict,
-    subject: trace,
-    tally: result.passed || others.length ? counts : "never triggered",
-    dump: trace === "-" ? undefined : trace,
-  };
+  const { trace } = result;
+  const dump = trace === "-" ? undefined : trace;
+  return { ...entryOf(report, result), outcome: checkOutcome(result), subject: trace, tally: checkTally(result), dump };
+}
+
+function uncheckedMessage({ trace, name, reason, cure }: Unchecked): Message {
+  return { subject: trace, text: `${name}: ${reason}${cure ? `; ${cure}` : ""}` };
+}
+
+/** Why a check that found no failure has no answer, where no one result says it. */
+function unanswered({ results, unchecked = [] }: CheckReport): Message[] {
+  const cannotFail = results.filter(({ protocol, vacuity }) => !protocol && vacuity === "cannot-fail");
+  const reasons = [
+    ...unchecked.filter(({ requested }) => requested).map(uncheckedMessage),
+    ...cannotFail.map(({ trace, diagram }) => ({ subject: trace, text: `no run can fail ${diagram}` })),
+  ];
+  if (reasons.length > 0 || results.some(({ hang }) => hang)) return reasons;
+  const cause = results.some(({ aborted, open }) => aborted + open > 0) ? "transaction ended" : "diagram was triggered";
+  return [{ subject: "rtd", text: `nothing was checked, since no ${cause}` }];
 }
 
 function proofTally({ verdict, parts, depth }: ProveResult): string {
@@ -96,17 +126,17 @@ function isProof(report: Report): report is ProveReport {
 export function summarize(report: Report): Summary {
   const partial = "shard" in report && report.shard !== undefined;
   const common = { verdict: report.verdict, partial };
-  const empty = (text: string): Message[] =>
-    report.verdict === "vacuous" && !partial ? [{ subject: "rtd", text }] : [];
+  const isVacuous = report.verdict === "vacuous" && !partial;
   if (isProof(report)) {
     const stuck = { subject: report.top, text: "the design can reach a state in which time never advances again" };
     return {
       ...common,
       command: "prove",
       entries: report.results.map((result) => proofEntry(report, result)),
-      errors: report.nonzeno === false ? [stuck] : empty("nothing was proved, since no diagram can start"),
+      errors: report.nonzeno === false ? [stuck] : isVacuous ? [{ subject: "rtd", text: "nothing was proved" }] : [],
       warnings: report.warnings.map((text) => ({ subject: report.top, text })),
       buses: [],
+      unchecked: [],
       idleDumps: [],
       assumptions: report.assumptions.map(({ text }) => text),
     };
@@ -116,9 +146,10 @@ export function summarize(report: Report): Summary {
     ...common,
     command: "check",
     entries: report.results.map((result) => checkEntry(report, result)),
-    errors: [...report.errors.map(message), ...empty("nothing was checked, since no diagram was triggered")],
+    errors: [...report.errors.map(message), ...(isVacuous ? unanswered(report) : [])],
     warnings: report.warnings.map(message),
-    buses: report.buses,
+    buses: report.buses ?? [],
+    unchecked: (report.unchecked ?? []).map(uncheckedMessage),
     idleDumps: (report.dumps ?? []).flatMap(({ trace, verdict }) => (verdict === "vacuous" ? trace : [])),
     assumptions: [],
   };
@@ -133,19 +164,30 @@ export function messageText({ subject, text }: Message): string {
   return text.startsWith(subject) || subject === "rtd" ? text : `${subject}: ${text}`;
 }
 
-export function failureText(failure: Failure, { result }: Entry): string {
-  return `at ${formatTime(failure.time, result.timescale)}: ${failure.message}`;
+/** Whether two results first failed for one reason: on the same step, or in the same request. */
+function shareFault({ result: a }: Entry, { result: b }: Entry): boolean {
+  const [[first], [second]] = [a.failures, b.failures];
+  if (!first || !second || "parts" in a) return false;
+  const requestOf = ({ request }: typeof first): unknown => request && `${request.kind} ${request.start} ${request.id}`;
+  return first.time === second.time || (first.request !== undefined && requestOf(first) === requestOf(second));
 }
 
-/** The facts of a failure that its message leaves out, each a short phrase. */
-export function failureFacts(failure: Failure & { readonly loop?: string }, { result }: Entry): string[] {
-  const { start, expected, seen, loop } = failure;
-  return [
-    `began at ${formatTime(start, result.timescale)}`,
-    expected && `expected ${expected}`,
-    seen && `saw ${seen}`,
-    loop && `repeats for ever from ${formatTime(loop, result.timescale)}`,
-  ].flatMap((fact) => fact || []);
+/** The failing entries, as one list for each fault: dump by dump, the earliest first. */
+export function faultsOf(entries: readonly Entry[]): Entry[][] {
+  const timeOf = ({ result }: Entry): number => Number(result.failures[0]?.time ?? Infinity);
+  const failing = entries.filter(({ outcome }) => outcome === "fail");
+  return [...groupBy(failing, ({ subject }) => subject).values()].flatMap((ofDump) => {
+    const faults: Entry[][] = [];
+    const byPlace = new Map<string, Entry[][]>();
+    for (const entry of ofDump.sort((a, b) => timeOf(a) - timeOf(b))) {
+      const nearby = cached(byPlace, entry.where, () => []);
+      const known = nearby.find(([first]) => shareFault(first, entry));
+      const fault = known ?? [];
+      fault.push(entry);
+      if (!known) for (const list of [nearby, faults]) list.push(fault);
+    }
+    return faults;
+  });
 }
 
 /** How many failures were counted but not listed. */
@@ -156,4 +198,13 @@ export function unlisted({ result }: Entry): number {
 export function waiverText({ result }: Entry): string | undefined {
   if (!("waived" in result) || !result.waived?.count) return undefined;
   return `${counted(result.waived.count, "failure")} waived: ${result.waived.reason}`;
+}
+
+/** What a result says beside its counts: its advice, and its notes. */
+export function remarksOf({ result }: Entry): string[] {
+  if ("parts" in result) return [];
+  const [first] = result.advice?.failures ?? [];
+  const advice =
+    result.advice && `${first ? `${failureText(first, result)}. ` : ""}Advice only: ${result.advice.reason}`;
+  return [...(advice ? [advice] : []), ...(result.notes ?? [])];
 }

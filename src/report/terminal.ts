@@ -1,14 +1,50 @@
-import { counted, formatTime, printable } from "../base/index.js";
+// A check's report as text: the failures first, then a line for each bus and diagram, then the verdict.
+import { counted, formatTime, groupBy, inert, printable } from "../base/index.js";
 import type { CheckReport, CheckResult, Failure, FoundBus } from "../check/index.js";
-import { formatExcerpt, formatPlace, groupBy } from "../diagram/index.js";
+import { formatExcerpt, formatPlace } from "../diagram/index.js";
 import type { FarmReport } from "../farm/index.js";
+import {
+  type Entry,
+  faultsOf,
+  type Message,
+  messageText,
+  remarksOf,
+  type Summary,
+  summarize,
+  titleOf,
+  unlisted,
+} from "./summary.js";
 import { indent, paint, type TerminalOptions } from "./terminal-style.js";
 import { drawWaveform } from "./waveform-text.js";
+import {
+  type BoundDiagram,
+  describeTransaction,
+  failureMessage,
+  failureText,
+  isConstant,
+  localPath,
+  ruleText,
+  userName,
+  valuesText,
+  WAIVER_LEAD,
+  waiverLines,
+} from "./wording.js";
 
 const MOST_BRIEF_FAILURES = 4;
-/** With more dumps or buses than this, one that passes gets a single line. */
-const MOST_DETAILED = 4;
+/** Faults beyond this many get a line each, and so does the rest of what was not checked. */
+const MOST_IN_FULL = 10;
+/** With more dumps than this, each gets a single line. */
+const MOST_DETAILED_DUMPS = 4;
 const LINE_WIDTH = 110;
+
+const LABELS = {
+  fail: "FAIL",
+  unknown: "HANG",
+  advice: "hint",
+  waived: "pass",
+  pass: "pass",
+  vacuous: "idle",
+} as const;
 
 function wrap(items: readonly string[], lead: string): string[] {
   const lines = [lead];
@@ -20,131 +56,195 @@ function wrap(items: readonly string[], lead: string): string[] {
   return lines;
 }
 
-function headline({ start, time, message }: Failure, timescale: string | undefined): string {
-  const began = start === time ? "" : ` (began at ${formatTime(start, timescale)})`;
-  return printable(`at ${formatTime(time, timescale)}${began}: ${message}`);
+function headline(failure: Failure, result: BoundDiagram): string {
+  const [start, time] = [failure.start, failure.time].map((ticks) => formatTime(ticks, result.timescale));
+  return printable(`at ${time}${start === time ? "" : ` (began at ${start})`}: ${failureMessage(failure, result)}`);
 }
 
-/** One failure in full: its time and cause, the diagram's line, the values, and the waveform. */
-export function describeFailure(failure: Failure, timescale: string | undefined): string[] {
-  const { place, part, expected, seen, waveform } = failure;
+/** One failure in full: its time and cause, the request and values, the diagram's line, and the waveform. */
+export function describeFailure(failure: Failure, given: BoundDiagram | string | undefined): string[] {
+  const result = typeof given === "object" ? given : { diagram: "", scope: "", signals: {}, timescale: given };
+  const { place, part, expected, seen, request, waveform } = failure;
+  const values = valuesText(failure, result);
+  const rows = waveform?.rows.filter(({ path }) => !isConstant(path)) ?? [];
+  const facts = [
+    request && `in ${describeTransaction(request, result.timescale)}`,
+    expected !== undefined && `expected ${expected}, seen ${seen}`,
+    values && `with ${values}`,
+    place.text !== "" && `${formatPlace(place)}${part ? `, ${part.name}` : ""} (${failure.kind})`,
+  ].flatMap((fact) => (fact ? printable(fact) : []));
+  const picture =
+    waveform &&
+    drawWaveform({ ...waveform, rows }, failure, result.timescale, (name) => userName(name, result) ?? name);
+  const details = [...facts, ...(place.text ? formatExcerpt(place) : []), ...(picture ? ["", ...picture, ""] : [])];
+  return [headline(failure, result), ...indent(details)];
+}
+
+/** The later failures of a result: their times if they say the same again, or else a line each. */
+function laterFailures(entry: Entry): string[] {
+  const { result } = entry;
+  const [first, ...others] = result.failures;
+  const next = others.slice(0, MOST_BRIEF_FAILURES);
+  const repeats = next.every(({ message }) => message === first.message);
+  const brief = repeats ? [] : next.map((failure) => headline(failure, result));
+  const more = others.length + unlisted(entry) - brief.length;
+  const times = next.map(({ time }) => formatTime(time, result.timescale)).join(", ");
+  const when = repeats && times ? `, at ${times}${more > next.length ? " and later" : ""}` : "";
+  return [...brief, ...(more > 0 ? [`and ${more} more${when}`] : [])];
+}
+
+const label = (outcome: Entry["outcome"], options: TerminalOptions): string =>
+  paint(
+    outcome === "advice" || outcome === "unknown" ? "vacuous" : outcome === "waived" ? "pass" : outcome,
+    LABELS[outcome],
+    options,
+  );
+
+function describeFault(fault: readonly Entry[], inFull: boolean, options: TerminalOptions): string[] {
+  const [entry, ...others] = fault;
+  const { result } = entry;
+  const [failure] = result.failures;
+  const title = `${label("fail", options)}  ${printable(`${titleOf(entry)} of ${entry.subject}`)}`;
+  if (!inFull) return [`${title}: ${printable(failure ? failureText(failure, result) : entry.tally)}`];
+  const rule = ruleText(result);
+  const alsoBroken = others.map(
+    ({ name, result }) => `the same fault breaks ${name} ${failureText(result.failures[0], result)}`,
+  );
   const details = [
-    printable(`${formatPlace(place)}${part ? `, ${part.name}` : ""} (${failure.kind})`),
-    ...formatExcerpt(place),
-    ...(expected === undefined ? [] : [printable(`expected ${expected}, seen ${seen}`)]),
-    ...(waveform ? ["", ...drawWaveform(waveform, failure, timescale), ""] : []),
+    ...(rule ? [printable(`required: ${rule}`)] : []),
+    ...(failure ? describeFailure(failure, result) : []),
+    ...laterFailures(entry),
+    ...[...alsoBroken, ...remarksOf(entry)].map(printable),
+    WAIVER_LEAD,
+    ...indent(waiverLines(fault.map((each) => each.result)).map(printable)),
   ];
-  return [headline(failure, timescale), ...indent(details)];
+  return [`${title}: ${entry.tally}`, ...indent(indent(details)), ""];
 }
 
-function counts({ passed, failed, aborted, open, waived }: CheckResult): string {
-  const others = Object.entries({ failed, waived: waived?.count ?? 0, aborted, open }).filter(([, count]) => count > 0);
-  return [`${passed} passed`, ...others.map(([name, count]) => `${count} ${name}`)].join(", ");
+function resultLines(entry: Entry, title: string, options: TerminalOptions): string[] {
+  const waived = "waived" in entry.result && entry.result.waived;
+  const remarks =
+    entry.outcome === "fail" ? [] : [...(waived ? [`waived: ${waived.reason}`] : []), ...remarksOf(entry)];
+  const line = `${label(entry.outcome, options)}  ${printable(`${title}: ${entry.tally}`)}`;
+  return [line, ...remarks.map((remark) => `      ${printable(remark)}`)];
 }
 
-class Printer {
-  constructor(private readonly options: TerminalOptions) {}
-
-  result(result: CheckResult): string[] {
-    const { verdict, protocol, diagram, scope, failures, timescale } = result;
-    const name = printable(protocol ? `${protocol}/${diagram}` : scope ? `${diagram} in ${scope}` : diagram);
-    if (verdict === "vacuous") return [`${paint(verdict, "idle", this.options)}  ${name}: never triggered`];
-    const title = `${paint(verdict, verdict === "fail" ? "FAIL" : "pass", this.options)}  ${name}: ${counts(result)}`;
-    if (result.waived)
-      return [printable(`waived: ${result.waived.reason}`)].flatMap((reason) => [title, `      ${reason}`]);
-    if (verdict === "pass") return [result.passed === 0 ? `${title}; none finished` : title];
-    const next = failures.slice(1, 1 + MOST_BRIEF_FAILURES);
-    const repeats = next.every(({ message }) => message === failures[0].message);
-    const brief = repeats ? [] : next.map((failure) => headline(failure, timescale));
-    const more = result.failed - 1 - brief.length;
-    const times =
-      repeats && next.length > 0
-        ? `, at ${next.map(({ time }) => formatTime(time, timescale)).join(", ")}${more > next.length ? " and later" : ""}`
-        : "";
-    const details = [
-      ...(result.rule ? [printable(`rule: ${result.rule}`)] : []),
-      ...failures.slice(0, 1).flatMap((failure) => describeFailure(failure, timescale)),
-      ...brief,
-      ...(more > 0 ? [`and ${more} more${times}`] : []),
-    ];
-    return [title, ...indent(indent(details))];
-  }
-
-  bus(bus: FoundBus, results: readonly CheckResult[], brief: boolean): string[] {
-    const title = printable(`${bus.protocol} bus ${bus.name}`);
-    if (brief && results.every((result) => result.verdict !== "fail" && !result.waived))
-      return [`${title}: ${tally(results)}`];
-    const scope = `${results[0]?.scope}.`;
-    const bound = Object.entries(bus.signals).map(([role, path]) => printable(`${role}=${path.replace(scope, "")}`));
-    const idle = results.filter((result) => result.verdict === "vacuous").map((result) => result.diagram);
-    const lines = [
-      ...wrap(bound, "bound"),
-      ...bus.notes.map((note) => printable(`note  ${note}`)),
-      ...results.filter((result) => result.verdict === "pass").flatMap((result) => this.result(result)),
-      ...(idle.length > 0 ? wrap(idle, "idle  never triggered:") : []),
-      ...results.filter((result) => result.verdict === "fail").flatMap((result) => this.result(result)),
-    ];
-    return [title, ...indent(lines)];
-  }
-
-  dump(trace: string, results: readonly CheckResult[], buses: readonly FoundBus[], brief: boolean): string[] {
-    if (brief && results.every((result) => result.verdict !== "fail"))
-      return [`${printable(trace)}: ${tally(results)}`];
-    const byBus = groupBy(results, ({ protocol, bus }) => (bus === undefined ? "" : `${protocol} ${bus}`));
-    const lines = [
-      ...(byBus.get("") ?? []).flatMap((result) => this.result(result)),
-      ...buses.flatMap((bus) =>
-        this.bus(bus, byBus.get(`${bus.protocol} ${bus.name}`) ?? [], buses.length > MOST_DETAILED),
-      ),
-    ];
-    return [printable(trace), ...indent(lines)];
-  }
-
-  summary({ verdict, results, errors }: CheckReport): string[] {
-    const unread = errors.length > 0 ? `; ${counted(errors.length, "error")}` : "";
-    if (results.length === 0 && errors.length === 0) {
-      return [
-        `${paint("vacuous", "NO ANSWER", this.options)}: no bus was found to check. Try one of these:`,
-        "  rtd signals DUMP                                    see what the dump holds",
-        "  rtd check --protocol NAME --map NAME=PATH ... DUMP  name a bus's signals yourself",
-        "  rtd check DIAGRAM.rtd DUMP                          check a diagram of your own",
-      ];
-    }
-    const lacksAnswer =
-      verdict === "vacuous" ||
-      (verdict === "pass" && this.options.strict && results.some((result) => result.verdict === "vacuous"));
-    const word = lacksAnswer
-      ? paint("vacuous", "NO ANSWER", this.options)
-      : paint(verdict, verdict.toUpperCase(), this.options);
-    const advice =
-      verdict === "vacuous"
-        ? ["Nothing was triggered: see that the clock runs, the reset ends and the trigger comes true."]
-        : [];
-    return [`${word}: ${tally(results)}${unread}`, ...advice];
-  }
+function tally(entries: readonly Entry[], noun: string): string {
+  const having = (outcome: Entry["outcome"]): Entry[] => entries.filter((entry) => entry.outcome === outcome);
+  const idle = having("vacuous").filter(({ tally }) => tally === "never triggered").length;
+  const others = Object.entries({
+    failed: having("fail").length,
+    hung: having("unknown").length,
+    "in doubt": having("advice").length,
+    waived: having("waived").length,
+    "never triggered": idle,
+    "judged nothing": having("vacuous").length - idle,
+  }).flatMap(([name, count]) => (count > 0 ? `${count} ${name}` : []));
+  return [`${counted(having("pass").length, noun)} passed`, ...others].join(", ");
 }
 
-function tally(results: readonly CheckResult[]): string {
-  const having = (verdict: string): number => results.filter((result) => result.verdict === verdict).length;
-  const waived = results.filter((result) => result.waived).length;
-  const others = Object.entries({ failed: having("fail"), waived, "never triggered": having("vacuous") }).filter(
-    ([, count]) => count > 0,
+/** A bus that passes is one line. One that fails shows its binding too, in case that is what is wrong. */
+function busLines(bus: FoundBus, entries: readonly Entry[], options: TerminalOptions): string[] {
+  const worst = (["fail", "unknown", "advice", "waived", "pass"] as const).find((one) =>
+    entries.some(({ outcome }) => outcome === one),
+  );
+  const bound = Object.entries(bus.signals).map(([role, path]) =>
+    printable(`${role}=${localPath(path, entries[0]?.result.scope)}`),
+  );
+  const showsBinding = options.verbose || worst === "fail" || worst === "unknown" || worst === undefined;
+  const timing = showsBinding ? [] : bound.filter((binding) => /^(clk|rst)=/.test(binding));
+  const title = printable(`${bus.protocol} bus ${bus.name}: ${tally(entries, "rule")}`);
+  const listed = entries.filter(({ outcome }) => options.verbose || (outcome !== "pass" && outcome !== "vacuous"));
+  const details = [
+    ...(showsBinding ? [...wrap(bound, "bound"), ...bus.notes.map((note) => printable(`note  ${note}`))] : []),
+    ...listed.flatMap((entry) => resultLines(entry, entry.name, options)),
+  ];
+  const line = `${label(worst ?? "vacuous", options)}  ${title}${timing.length > 0 ? ` (${timing.join(", ")})` : ""}`;
+  return [line, ...indent(indent(indent(details)))];
+}
+
+function dumpLines(entries: readonly Entry[], buses: readonly FoundBus[], options: TerminalOptions): string[] {
+  const byBus = groupBy(entries, ({ result }) =>
+    result.protocol && result.bus ? `${result.protocol} ${result.bus}` : "",
   );
   return [
-    `${counted(having("pass") - waived, "diagram")} passed`,
-    ...others.map(([name, count]) => `${count} ${name}`),
-  ].join(", ");
+    ...(byBus.get("") ?? []).flatMap((entry) => resultLines(entry, titleOf(entry), options)),
+    ...buses.flatMap((bus) => busLines(bus, byBus.get(`${bus.protocol} ${bus.name}`) ?? [], options)),
+  ];
 }
 
-/** A report as text for people. Its warnings and errors are left for standard error. */
-export function formatReport(report: CheckReport, options: TerminalOptions = {}): string {
-  const printer = new Printer(options);
-  const byTrace = groupBy(report.results, ({ trace }) => trace);
-  const buses = groupBy(report.buses, ({ trace }) => trace);
-  const dumps = [...byTrace].flatMap(([trace, results]) =>
-    printer.dump(trace, results, buses.get(trace) ?? [], byTrace.size > MOST_DETAILED),
+function overview({ entries, buses }: Summary, options: TerminalOptions): string[] {
+  const byDump = groupBy(entries, ({ subject }) => subject);
+  const busesOf = groupBy(buses, ({ trace }) => trace);
+  return [...byDump].flatMap(([trace, own]) =>
+    byDump.size > MOST_DETAILED_DUMPS && !options.verbose
+      ? printable(`${trace}: ${tally(own, "diagram")}`)
+      : [printable(trace), ...indent(dumpLines(own, busesOf.get(trace) ?? [], options))],
   );
-  return `${[...dumps, ...(dumps.at(-1) ? [""] : []), ...printer.summary(report)].join("\n")}\n`;
+}
+
+/** What many dumps of one design have in common is said once. */
+function uncheckedLines(unchecked: readonly Message[], { verbose }: TerminalOptions): string[] {
+  const texts = [...new Set(unchecked.map(({ text }) => printable(text)))];
+  const shown = verbose ? texts : texts.slice(0, MOST_IN_FULL);
+  const more = texts.length > shown.length ? [`and ${texts.length - shown.length} more, which --verbose lists`] : [];
+  return texts.length > 0 ? ["not checked", ...indent([...shown, ...more])] : [];
+}
+
+function conclusion(report: CheckReport, { entries, errors }: Summary, options: TerminalOptions): string[] {
+  const { verdict, warnings } = report;
+  const noAnswer = paint("vacuous", "NO ANSWER", options);
+  if (entries.length === 0 && report.errors.length === 0) {
+    return [
+      `${noAnswer}: no bus was found to check. Try one of these:`,
+      "  rtd signals DUMP                                    see what the dump holds",
+      "  rtd check --protocol NAME --map NAME=PATH ... DUMP  name a bus's signals yourself",
+      "  rtd check DIAGRAM.rtd DUMP                          check a diagram of your own",
+    ];
+  }
+  const hasDoubts = warnings.length > 0 || report.results.some(({ verdict }: CheckResult) => verdict === "vacuous");
+  const isStrictlyUnanswered = verdict === "pass" && options.strict && hasDoubts;
+  const word =
+    verdict === "vacuous" || isStrictlyUnanswered ? noAnswer : paint(verdict, verdict.toUpperCase(), options);
+  const counts = [
+    tally(entries, "diagram"),
+    report.errors.length > 0 && counted(report.errors.length, "error"),
+    warnings.length > 0 && counted(warnings.length, "warning"),
+  ];
+  const isIdle = verdict === "vacuous" && entries.every((entry) => entry.tally === "never triggered");
+  const reasons = isIdle
+    ? ["Nothing was triggered: see that the clock runs, the reset ends and the trigger comes true."]
+    : errors.slice(report.errors.length).map((error) => printable(messageText(error)));
+  const strictly = isStrictlyUnanswered
+    ? ["--strict takes a warning, or a diagram that judged nothing, for no answer."]
+    : [];
+  return [`${word}: ${counts.filter(Boolean).join("; ")}`, ...reasons, ...strictly];
+}
+
+/** The warnings and errors of a report, which the command prints on standard error. */
+export function formatRemarks({ warnings, errors }: CheckReport): string {
+  const lines = (level: string, remarks: CheckReport["errors"]): string[] =>
+    remarks.map(
+      ({ trace, message }) => `${inert(`${level}: ${message.includes(trace) ? "" : `${trace}: `}${message}`)}\n`,
+    );
+  return [...lines("warning", warnings), ...lines("error", errors)].join("");
+}
+
+/** A report as text for people. */
+export function formatReport(report: CheckReport, options: TerminalOptions = {}): string {
+  const summary = summarize(report);
+  const faults = faultsOf(summary.entries).flatMap((fault, index) =>
+    describeFault(fault, index < MOST_IN_FULL || Boolean(options.verbose), options),
+  );
+  const blocks = [
+    faults,
+    overview(summary, options),
+    uncheckedLines(summary.unchecked, options),
+    conclusion(report, summary, options),
+  ];
+  const text = blocks.flatMap((lines) => (lines.length > 0 ? lines.join("\n").trimEnd() : [])).join("\n\n");
+  // A dump's own name starts a line, and `inert` would take the colours too.
+  return `${options.remarks === false ? "" : formatRemarks(report)}${text.replace(/^\s*::.*$/gm, inert)}\n`;
 }
 
 const MOST_NAMED = 20;
@@ -153,7 +253,7 @@ const OUTCOME_WORDS: Readonly<Record<string, string>> = {
   pass: "passed",
   fail: "failed",
   error: "could not be checked",
-  vacuous: "triggered nothing",
+  vacuous: "gave no answer",
   skipped: "skipped by --fail-fast",
 };
 

@@ -1,3 +1,4 @@
+// Draws the steps round a failure in a terminal.
 import { formatDigits, formatTime, printable } from "../base/index.js";
 import type { Failure, Waveform } from "../check/index.js";
 
@@ -22,7 +23,12 @@ function visibleSteps({ times, failing }: Waveform, start: string, widths: reado
 }
 
 /** Draws the steps round a failure: bits as lines, buses as their values, and the labels where they were placed. */
-export function drawWaveform(waveform: Waveform, failure: Failure, timescale: string | undefined): string[] {
+export function drawWaveform(
+  waveform: Waveform,
+  failure: Failure,
+  timescale: string | undefined,
+  nameOf: (name: string) => string,
+): string[] {
   const isAtFault = (name: string): number => Number(failure.part?.waves.includes(name) ?? false);
   const chosen = new Set(waveform.rows.toSorted((a, b) => isAtFault(b.name) - isAtFault(a.name)).slice(0, MOST_ROWS));
   const rows = waveform.rows.filter((row) => chosen.has(row));
@@ -42,7 +48,7 @@ export function drawWaveform(waveform: Waveform, failure: Failure, timescale: st
     (time, step) =>
       1 + Math.max(5, time.length, labels[step].length, ...rows.map((row) => valueText(row.values[step]).length)),
   );
-  const names = rows.map((row) => shorten(printable(row.name), 24));
+  const names = rows.map((row) => shorten(printable(nameOf(row.name)), 32));
   const margin = 2 + Math.max(0, ...names.map((name) => name.length));
   const steps = visibleSteps(waveform, failure.start, widths, LINE_WIDTH - margin);
 

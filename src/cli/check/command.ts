@@ -23,6 +23,7 @@ export interface CheckFlags extends DiagramFlags, BindingFlags, FarmFlags, Outpu
   readonly config?: string | false;
   readonly strict?: boolean;
   readonly maxFailures?: number;
+  readonly lastStep?: boolean;
   readonly failFast?: boolean;
   readonly coverage?: boolean;
   readonly reader?: "native" | "vcd-stream";
@@ -61,7 +62,9 @@ export function addCheckCommand(program: Command): void {
   addBindingFlags(addDiagramFlags(command))
     .option("--config <file>", "the project file (default: the nearest rtd.config.json)")
     .option("--no-config", "ignore any project file")
-    .option("--strict", "exit with 3 if any diagram is never triggered")
+    .option("--strict", "exit with 3 if there is a warning, or a diagram judged nothing")
+    .option("--verbose", "list every rule and signal of each bus")
+    .option("--last-step", "judge the values that a dump holds after its last clock edge")
     .option("--fail-fast", "stop at the first failure")
     .option("--max-failures <n>", "how many failures to list for each diagram, 0 for all (default: 20)", wholeNumber(0))
     .addOption(new Option("--reader <name>", "what reads VCD").choices(["native", "vcd-stream"]))

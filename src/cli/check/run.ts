@@ -1,40 +1,27 @@
 // Runs `rtd check`: hands its flags to the library, prints the report and gives the exit status.
 import { basename } from "node:path";
 import { InputError, isFolder, isPattern, printable } from "../../base/index.js";
-import { type CheckOptions, type CheckReport, checkDump } from "../../check/index.js";
+import { type CheckOptions, checkDump, checkStatus } from "../../check/index.js";
 import type { FarmReport } from "../../farm/index.js";
 import { loadProject } from "../../project/index.js";
-import { formatDumps, formatReport } from "../../report/index.js";
+import { formatDumps, formatRemarks, formatReport } from "../../report/index.js";
 import { splitArguments } from "../diagrams.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
-import { progressLine, Status, usesColour, warn } from "../terminal.js";
+import { progressLine, usesColour, warn } from "../terminal.js";
 import type { CheckFlags } from "./command.js";
 
 const PROGRESS_AFTER_MS = 700;
 const REDRAW_MS = 150;
 
-function checkStatus({ verdict, results }: CheckReport, strict = false): number {
-  if (verdict === "fail") return Status.violated;
-  if (verdict === "error") return Status.badInput;
-  const lacksAnswer = verdict === "vacuous" || (strict && results.some((result) => result.verdict === "vacuous"));
-  return lacksAnswer ? Status.noAnswer : Status.holds;
-}
-
 /** Prints and saves the report of one dump or many, and returns the exit status. */
 export async function concludeCheck(report: FarmReport, flags: OutputFlags): Promise<number> {
-  const placed = ({ trace, message }: CheckReport["errors"][number]): string =>
-    message.includes(trace) ? message : `${trace}: ${message}`;
-  for (const warning of report.warnings) warn(placed(warning));
-  for (const error of report.errors) console.error(`error: ${printable(placed(error))}`);
+  process.stderr.write(formatRemarks(report));
   // For an empty shard, the advice on dumps with no bus would mislead.
   const results = (): string =>
-    report.dumps?.length === 0 ? "" : formatReport(report, { colour: usesColour(), strict: flags.strict });
+    report.dumps?.length === 0 ? "" : formatReport(report, { ...flags, colour: usesColour(), remarks: false });
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : results() + formatDumps(report));
   await writeOutputs(report, flags);
-  const status = checkStatus(report, flags.strict);
-  // A dump with no bus in it has no result that could be vacuous.
-  const hasIdleDump = flags.strict && report.dumps?.some(({ verdict }) => verdict === "vacuous");
-  return status === Status.holds && hasIdleDump ? Status.noAnswer : status;
+  return checkStatus(report, flags.strict);
 }
 
 /** Words how far the reading of a dump has got, unless it is over quickly. */
@@ -61,9 +48,9 @@ export async function runCheck(paths: readonly string[], flags: CheckFlags): Pro
   if (dumps.length === 0) throw new InputError("no dump is given; run `rtd check [DIAGRAM.rtd...] DUMP...`");
   const project = await loadProject({ ...flags, files, protocols: flags.protocol, params: flags.param });
   for (const warning of project.warnings) warn(warning);
-  const { maxFailures, failFast, reader, jobs, shard, slurm, sbatch, slurmDir } = flags;
+  const { maxFailures, failFast, reader, lastStep, jobs, shard, slurm, sbatch, slurmDir } = flags;
   const coverage = Boolean(flags.coverage || flags.html);
-  const options = { ...project.options, maxFailures, failFast, reader, coverage };
+  const options = { ...project.options, maxFailures, failFast, reader, lastStep, coverage };
 
   const line = progressLine();
   const check = async (): Promise<FarmReport> => {

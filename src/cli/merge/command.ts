@@ -15,7 +15,8 @@ export function addMergeCommand(program: Command): void {
     .command("merge")
     .description("join the saved JSON reports of check or prove into one verdict")
     .argument("<reports...>", "files written by --json, or folders and globs of them")
-    .option("--strict", "exit with 3 if any diagram is never triggered")
+    .option("--strict", "exit with 3 if there is a warning, or a diagram judged nothing")
+    .option("--verbose", "list every rule and signal of each bus")
     .option("--json", "print the joined report as JSON")
     .addHelpText("after", EXAMPLES);
   addOutputOptions(command).action(async (paths: string[], flags: OutputFlags) => {
