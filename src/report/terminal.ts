@@ -151,7 +151,7 @@ function busLines(bus: FoundBus, entries: readonly Entry[], options: TerminalOpt
   const bound = Object.entries(bus.signals).map(([role, path]) =>
     printable(`${role}=${localPath(path, entries[0]?.result.scope)}`),
   );
-  const showsBinding = options.verbose || worst === "fail" || worst === "unknown" || worst === undefined;
+  const showsBinding = options.verbose || worst === "fail" || worst === "unknown";
   const timing = showsBinding ? [] : bound.filter((binding) => /^(clk|rst)=/.test(binding));
   const title = printable(`${bus.protocol} bus ${bus.name}: ${tally(entries, "rule")}`);
   const listed = entries.filter(({ outcome }) => options.verbose || (outcome !== "pass" && outcome !== "vacuous"));

@@ -29,10 +29,13 @@ export function userName(name: string, { signals, scope }: BoundDiagram): string
   return Object.hasOwn(signals, name) && !isConstant(signals[name]) ? localPath(signals[name], scope) : undefined;
 }
 
-/** Only the waves of the broken part are renamed, since a signal may be called `start` or `value`, as our words are. */
-function inUserNames(text: string, { part, values = [] }: Failure, result: BoundDiagram): string {
-  const names = new Set([...(part?.waves ?? []), ...values.map(({ name }) => name)]);
-  return text.replace(/[\w$.]*\w/g, (word) => (names.has(word) && userName(word, result)) || word);
+/** Words of our own messages, which a signal may be called too. */
+const OWN_WORDS = /^(?:start|value|cycles?|ticks?|change|order|first|before|after|from|to|in|it|is|of|the|keep|[a-z])$/;
+
+function inUserNames(text: string, { part }: Failure, result: BoundDiagram): string {
+  const isSignal = (word: string): boolean =>
+    part !== undefined && (part.waves.includes(word) || !(part.labels.includes(word) || OWN_WORDS.test(word)));
+  return text.replace(/[\w$.]*\w/g, (word) => (isSignal(word) && userName(word, result)) || word);
 }
 
 /** A protocol's rule spells its signals in capitals, as its specification does; its source follows in brackets. */

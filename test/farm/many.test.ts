@@ -1,3 +1,4 @@
+// `rtd check` on many dumps: how they are found, their one verdict, and the jobs that check them.
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -60,9 +61,9 @@ describe("the verdict of many dumps", () => {
   test.each([
     ["junk.vcd pass.vcd absent.vcd", 2, "3 dumps: 1 passed, 2 could not be checked\n"],
     ["junk.vcd fail.vcd", 1, "2 dumps: 1 failed, 1 could not be checked\n  failed: fail.vcd\n"],
-    ["pass.vcd idle.vcd", 0, "2 dumps: 1 passed, 1 triggered nothing\n"],
-    ["pass.vcd idle.vcd --strict", 3, "2 dumps: 1 passed, 1 triggered nothing\n"],
-    ["idle.vcd idle2.vcd", 3, "2 dumps: 2 triggered nothing\n"],
+    ["pass.vcd idle.vcd", 0, "2 dumps: 1 passed, 1 gave no answer\n"],
+    ["pass.vcd idle.vcd --strict", 3, "2 dumps: 1 passed, 1 gave no answer\n"],
+    ["idle.vcd idle2.vcd", 3, "2 dumps: 2 gave no answer\n"],
     ["pass.vcd fail.vcd junk.vcd --fail-fast", 1, "1 passed, 1 failed, 1 skipped by --fail-fast\n"],
   ])("%s exits with %i", (args, status, summary) => {
     const result = rtd(["check", "answer.rtd", "--jobs", "1", ...args.split(" ")], { cwd: regression(files) });

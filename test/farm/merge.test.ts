@@ -1,3 +1,4 @@
+// Shards, saved reports and their merging.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";

@@ -1,3 +1,4 @@
+// Small regressions for the tests of farms.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { onTestFinished } from "vitest";

@@ -1,3 +1,4 @@
+// Opens pages and parses XML in Chromium.
 import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";

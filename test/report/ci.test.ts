@@ -1,3 +1,4 @@
+// What CI servers read: JUnit files and GitHub annotations.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
@@ -6,9 +7,29 @@ import { rtd, rtdJson } from "../support/run.js";
 import { parseXml } from "./browser.js";
 import { HANDSHAKE, handshakeDump, IDLE, ODD, project } from "./runs.js";
 
+/** The attributes that junit-10.xsd of Jenkins's xUnit plug-in allows; a `!` marks those that it requires. */
+const ALLOWED = {
+  testsuites: "name time tests failures errors",
+  testsuite: "!name !tests !failures !errors group time skipped timestamp hostname id package file log url version",
+  testcase: "!name time classname group",
+  failure: "type message",
+  error: "type message",
+  skipped: "type message",
+  "system-out": "",
+  "system-err": "",
+};
+
+function expectValid({ tag, text: _, children, ...attributes }) {
+  const allowed = ALLOWED[tag].split(" ");
+  for (const name of Object.keys(attributes)) expect(allowed.map((each) => each.replace("!", ""))).toContain(name);
+  for (const name of allowed.filter((each) => each[0] === "!")) expect(attributes).toHaveProperty(name.slice(1));
+  children.forEach(expectValid);
+}
+
 async function junit(args, cwd) {
   const { status } = rtd(["check", ...args, "--junit", "out/junit.xml"], { cwd });
   const top = await parseXml(join(cwd, "out", "junit.xml"));
+  expectValid(top);
   return {
     status,
     top,
@@ -24,11 +45,11 @@ describe("JUnit", () => {
     );
     expect(top).toMatchObject({ tag: "testsuites", tests: "5", failures: "1", errors: "1" });
     expect(cases.map(({ classname, name, children }) => `${classname} ${name} ${children[0].tag}`).sort()).toEqual([
-      "bad.vcd handshake in tb failure",
-      "bad.vcd idle in tb skipped",
-      "broken.vcd run error",
-      "good.vcd handshake in tb system-out",
-      "good.vcd idle in tb skipped",
+      "broken.vcd run (broken.vcd) error",
+      "tb handshake in tb (bad.vcd) failure",
+      "tb handshake in tb (good.vcd) system-out",
+      "tb idle in tb (bad.vcd) skipped",
+      "tb idle in tb (good.vcd) skipped",
     ]);
     expect(cases.find(({ children }) => children[0].tag === "failure").children[0]).toMatchObject({
       type: "late",
@@ -79,8 +100,9 @@ describe("JUnit", () => {
 
   it("keeps odd names as text", async () => {
     const name = `${ODD}\u001b\uffff.vcd`;
-    const { cases } = await junit(["bus.rtd", name], project({ [name]: handshakeDump([12], ODD) }));
-    expect(cases[0]).toMatchObject({ classname: `${ODD}\\u001b\\uffff.vcd`, name: `handshake in ${ODD}` });
+    const { top, cases } = await junit(["bus.rtd", name], project({ [name]: handshakeDump([12], ODD) }));
+    expect(top.children[0].name).toBe(`${ODD}\\u001b\\uffff.vcd`);
+    expect(cases[0]).toMatchObject({ classname: ODD, name: `handshake in ${ODD}` });
   });
 });
 
@@ -110,6 +132,15 @@ describe("annotations", () => {
     const [, title, message] = /^::error file=bus\.rtd,line=\d+,col=\d+,title=([^,:]*)::(.*)\n$/.exec(stderr);
     expect(decodeURIComponent(title)).toBe(`handshake in ${ODD}`);
     expect(decodeURIComponent(message)).toContain(`${ODD}\n::stop-commands::x\\u000d.vcd, at`);
+  });
+
+  it.each(["a\n::error::x.vcd", "::error::x.vcd", " ::error::x.vcd"])("cannot be forged by the name %j", (name) => {
+    const cwd = project({ [name]: handshakeDump([12]), [`${name}2`]: "junk" });
+    for (const dumps of [[name], [`${name}2`], [name, `${name}2`, "-j", "1"], [`${name}.absent`]]) {
+      const { stdout, stderr } = rtd(["check", "bus.rtd", ...dumps], { cwd });
+      expect(stdout + stderr).toContain("error::x");
+      expect(stdout + stderr).not.toMatch(/^\s*::/m);
+    }
   });
 
   it("keep within GitHub's ten, one a diagram, and say how many more there are", () => {

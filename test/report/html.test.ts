@@ -1,3 +1,4 @@
+// The HTML report, as Chromium shows it.
 import { statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
