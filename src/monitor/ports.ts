@@ -1,7 +1,7 @@
+// The names that a monitor shows to the outside: its ports, and the parameters that give their widths.
 import { type Shape, shapeWidth } from "../automata/index.js";
 import type { Clock } from "../diagram/index.js";
-import { UNESCAPABLE } from "./keywords.js";
-import { identifier, Namer } from "./text.js";
+import { identifier, Namer, UNESCAPABLE } from "./verilog.js";
 
 export interface Input {
   readonly signal: string;
@@ -10,7 +10,7 @@ export interface Input {
   readonly shape: Shape;
 }
 
-/** The names that a monitor shows to the outside. `pass` and `fail` come first, then the signals, then the rest. */
+/** `pass` and `fail` come first, then the signals, then the rest. */
 export class Ports {
   readonly names = new Namer(["pass", "fail", ...UNESCAPABLE]);
   /** Where a port could not have the name that a user would look for. */

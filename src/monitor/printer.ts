@@ -1,10 +1,76 @@
-import type { Lanes, Logic, Register } from "../automata/index.js";
-import { TRUE } from "../automata/index.js";
+// Prints logic as Verilog expressions that mean the same at any value of the monitor's width parameters.
+import { type CountOnes, type Logic, type Register, selfWidth, TRUE } from "../automata/index.js";
+import { cached } from "../base/index.js";
 import type { BinaryOperator, Constant } from "../diagram/index.js";
-import type { Plan } from "./plan.js";
-import { type Lines, statement } from "./text.js";
-import type { Waiver } from "./waivers.js";
-import { Widths } from "./widths.js";
+import type { CompiledMonitor } from "./compile.js";
+import { indent, initialZeros, type Lines, paragraphs, statement, type Waiver } from "./verilog.js";
+
+/** A number of bits, or the name of the parameter that holds it. */
+type Width = number | string;
+
+/** The widths that one module needs, by Verilog's rules, in terms of the parameters of its inputs. */
+class Widths {
+  /** The signals whose parameters have been read. */
+  readonly signals = new Set<string>();
+  /** The parameter for each formula, each after those that it reads. */
+  private readonly formulas = new Map<string, string>();
+  private readonly known = new Map<string, Width>();
+
+  constructor(private readonly monitor: CompiledMonitor) {}
+
+  /** `NAME = formula` for each width that follows from others. */
+  derived(): string[] {
+    return [...this.formulas].map(([formula, name]) => `${name} = ${formula}`);
+  }
+
+  named(name: string): Width {
+    const { logic, slotsParameter } = this.monitor;
+    if (slotsParameter && logic.vectors.has(name)) return slotsParameter;
+    const width = this.known.get(name) ?? this.of(this.monitor.likeOf(name), name);
+    this.known.set(name, width);
+    return width;
+  }
+
+  /** `owner` lends its name to any new parameter. */
+  of(logic: Logic, owner = "value"): Width {
+    return selfWidth<string>(logic, {
+      of: ({ kind, name }) => (kind === "signal" ? this.input(name) : this.named(name)),
+      wider: (a, b) => this.wider(a, b, owner),
+      sum: (widths) => this.sum(widths, owner),
+    });
+  }
+
+  private input(name: string): Width {
+    this.signals.add(name);
+    return this.monitor.ports.input(name).parameter;
+  }
+
+  private wider(a: Width, b: Width, owner: string): Width {
+    if (typeof a === "number" && typeof b === "number") return Math.max(a, b);
+    if (a === b || b === 1) return a;
+    if (a === 1) return b;
+    const [first, second] = [a, b].sort();
+    return this.parameter(`${first} > ${second} ? ${first} : ${second}`, owner);
+  }
+
+  private sum(widths: readonly Width[], owner: string): Width {
+    const counts = new Map<string, number>();
+    let fixed = 0;
+    for (const width of widths) {
+      if (typeof width === "number") fixed += width;
+      else counts.set(width, (counts.get(width) ?? 0) + 1);
+    }
+    if (counts.size === 0 || widths.length === 1) return fixed || widths[0];
+    const terms = [...counts].map(([width, count]) => (count > 1 ? `${count} * ${width}` : width));
+    return this.parameter([...terms, ...(fixed > 0 ? [fixed] : [])].join(" + "), owner);
+  }
+
+  private parameter(formula: string, owner: string): string {
+    const name = this.formulas.get(formula) ?? this.monitor.names.fresh(`${owner}_BITS`);
+    this.formulas.set(formula, name);
+    return name;
+  }
+}
 
 const COMPARISONS: ReadonlySet<string> = new Set("== != === !== < <= > >=".split(" "));
 
@@ -30,6 +96,45 @@ function needsBrackets(operand: Logic, within: BinaryOperator): boolean {
   return operand.kind === "choice";
 }
 
+/** Widths are parameters, so what acts on each bit or lane is a function with a loop. `local` names its variables. */
+type FunctionWriter = (name: string, widths: readonly Width[], local: (role: string) => string) => Lines;
+
+/** The last lane may be short, so the loop is over the data padded to whole lanes. */
+const lanesFunction: FunctionWriter = (name, [bits, count], local) => {
+  const [data, strobes, padded, lane] = ["data", "strobes", "padded", "index"].map(local);
+  const size = local(`${name}_SIZE`);
+  return [
+    `localparam ${size} = (${bits} + ${count} - 1) / ${count};`,
+    `function [${bits}-1:0] ${name}(input [${bits}-1:0] ${data}, input [${count}-1:0] ${strobes});`,
+    ...indent([
+      `reg [${count}*${size}-1:0] ${padded};`,
+      `integer ${lane};`,
+      "begin",
+      `  ${padded} = ${data};`,
+      `  for (${lane} = 0; ${lane} < ${count}; ${lane} = ${lane} + 1)`,
+      `    if (${strobes}[${lane}] !== 1'b1) ${padded}[${lane}*${size} +: ${size}] = 0;`,
+      `  ${name} = ${padded};`,
+      "end",
+    ]),
+    "endfunction",
+  ];
+};
+
+const countOnesFunction: FunctionWriter = (name, [bits], local) => {
+  const [value, bit] = ["value", "index"].map(local);
+  return [
+    `function [31:0] ${name}(input [${bits}-1:0] ${value});`,
+    ...indent([
+      `integer ${bit};`,
+      "begin",
+      `  ${name} = 0;`,
+      `  for (${bit} = 0; ${bit} < ${bits}; ${bit} = ${bit} + 1) ${name} = ${name} + (${value}[${bit}] === 1'b1);`,
+      "end",
+    ]),
+    "endfunction",
+  ];
+};
+
 /** Prints the logic of one module, and keeps track of what the module must declare for it. */
 export class Printer {
   readonly widths: Widths;
@@ -38,32 +143,37 @@ export class Printer {
   readonly aliases = new Map<string, string>();
   /** The numbers with x or z that something is compared with, by the names of their parameters. */
   private readonly unknowns = new Map<string, Constant>();
+  /** The functions that have been called, by their kind and the widths of their arguments. */
+  private readonly functions = new Map<string, { name: string; lines: Lines }>();
 
-  constructor(readonly plan: Plan) {
-    this.widths = new Widths(plan);
+  constructor(readonly monitor: CompiledMonitor) {
+    this.widths = new Widths(monitor);
   }
 
   name(key: string): string {
-    return this.aliases.get(key) ?? this.plan.names.of(key);
+    return this.aliases.get(key) ?? this.monitor.names.of(key);
   }
 
   /** Ends with a space, unless it is empty. */
   range(key: string): string {
     const width = this.widths.named(key);
     if (typeof width === "string") return `[${width}-1:0] `;
-    return width > 1 || this.plan.selected.has(key) ? `[${width - 1}:0] ` : "";
+    return width > 1 || this.monitor.selected.has(key) ? `[${width - 1}:0] ` : "";
   }
 
   wire(key: string, value: Logic): string {
     const head = `wire ${this.range(key)}${this.name(key)} =`;
-    if (value.kind === "lanes") return [...this.lanes(key, value), `${head} ${this.name(`${key}:masked`)};`].join("\n");
     if (value.kind !== "binary" || (value.operator !== "||" && value.operator !== "&&"))
       return `${head} ${this.print(value)};`;
     return statement(head, this.terms(value), value.operator);
   }
 
-  register({ name }: Register<Logic>): string {
-    return `reg ${this.range(name)}${this.name(name)} = 0;`;
+  /** Verilator warns of a value in the declaration of a register, so that is given apart. */
+  registers(registers: readonly Register<Logic>[]): Lines {
+    return [
+      ...registers.map(({ name }) => `reg ${this.range(name)}${this.name(name)};`),
+      ...initialZeros(registers.map(({ name }) => this.name(name))),
+    ];
   }
 
   update({ name, next, enable = TRUE }: Register<Logic>): string {
@@ -72,6 +182,10 @@ export class Printer {
 
   /** Declarations that the logic printed so far relies on. */
   preamble(): Lines {
+    return paragraphs(this.unknownNumbers(), ...[...this.functions.values()].map(({ lines }) => lines));
+  }
+
+  private unknownNumbers(): Lines {
     if (this.unknowns.size === 0) return [];
     const as = (directive: string, fourState: boolean): Lines => [
       directive,
@@ -93,12 +207,12 @@ export class Printer {
     return ["unary", "binary", "choice"].includes(logic.kind) ? `(${this.print(logic)})` : this.print(logic);
   }
 
-  print(logic: Logic): string {
+  print(logic: Logic | CountOnes): string {
     switch (logic.kind) {
       case "constant":
         return printConstant(logic);
       case "signal":
-        return this.plan.ports.input(logic.name).port;
+        return this.monitor.ports.input(logic.name).port;
       case "reference":
         return this.name(logic.name);
       case "width":
@@ -124,27 +238,21 @@ export class Printer {
         this.waivers.add("SELRANGE");
         return `${this.print(logic.operand)}[${this.print(logic.index)}]`;
       case "lanes":
+        return this.call("lanes", [logic.data, logic.strobes], lanesFunction);
+      case "countones":
+        return this.call("countones", [logic.operand], countOnesFunction);
       case "reached":
-        throw new Error(`logic of kind ${logic.kind} cannot be printed as an expression`);
+        throw new Error("a timer must be made a counter before it is printed");
     }
   }
 
-  /** The number of lanes is a parameter, so they take a loop. The last may be short, so the data is padded. */
-  private lanes(key: string, { data, strobes }: Lanes): Lines {
-    const names = ["SIZE", "data", "strobes", "masked", "lane", "loop"].map((role) => this.name(`${key}:${role}`));
-    const [size, padded, enables, masked, lane, loop] = names;
-    const [bits, count] = [data, strobes].map((operand) => this.widths.of(operand, key));
-    const slice = `[${lane}*${size} +: ${size}]`;
-    return [
-      `localparam ${size} = (${bits} + ${count} - 1) / ${count};`,
-      `wire [${count}-1:0] ${enables} = ${this.print(strobes)};`,
-      `wire [${count}*${size}-1:0] ${padded} = ${this.print(data)};`,
-      `wire [${count}*${size}-1:0] ${masked};`,
-      `genvar ${lane};`,
-      `generate for (${lane} = 0; ${lane} < ${count}; ${lane} = ${lane} + 1) begin : ${loop}`,
-      `  assign ${masked}${slice} = ${enables}[${lane}] === 1'b1 ? ${padded}${slice} : 1'b0;`,
-      "end endgenerate",
-    ];
+  private call(kind: string, operands: readonly Logic[], write: FunctionWriter): string {
+    const widths = operands.map((operand) => this.widths.of(operand, kind));
+    const { name } = cached(this.functions, [kind, ...widths].join(" "), () => {
+      const name = this.monitor.names.fresh(kind);
+      return { name, lines: write(name, widths, (local) => this.name(`:${kind}_${local}`)) };
+    });
+    return `${name}(${operands.map((operand) => this.print(operand)).join(", ")})`;
   }
 
   private binary(logic: Binary): string {

@@ -1,5 +1,7 @@
+// Turns a diagram's amounts of time into cycles of the clock that samples it.
+import type { Automaton } from "../automata/index.js";
 import { formatDuration, InputError } from "../base/index.js";
-import { type Bounds, type Diagram, formatPlace, precedencesOf, START } from "../diagram/index.js";
+import { type Bounds, formatPlace, type Place, precedencesOf, START } from "../diagram/index.js";
 
 function greatestDivisor(a: bigint, b: bigint): bigint {
   return b === 0n ? a : greatestDivisor(b, a % b);
@@ -8,50 +10,53 @@ function greatestDivisor(a: bigint, b: bigint): bigint {
 const amountsOf = (bounds: Bounds | undefined): bigint[] =>
   [bounds?.lower ?? 0n, bounds?.upper ?? 0n].filter((amount) => amount > 0n);
 
-/** Turns a diagram's amounts of time into cycles of the monitor's clock. */
+/** The fewest periods that last at least `amount`, or if `strictly` more than it. */
+const periodsIn = (amount: bigint, period: bigint, strictly: boolean): bigint =>
+  (amount + period - (strictly ? 0n : 1n)) / period;
+
 export class Timing {
+  /** Where an amount is no whole number of periods. */
   readonly notes: string[] = [];
-  private readonly period: bigint;
+  /** A transaction's timers count samples, and not the diagram's ticks. */
+  readonly measuresTime: boolean;
+  private readonly cure: string;
 
   /** `period` is that of the sampling clock, in femtoseconds. A clocked diagram has no use for it. */
   constructor(
-    private readonly diagram: Diagram,
-    period: bigint | undefined,
+    private readonly automaton: Automaton,
+    private readonly period: bigint | undefined,
   ) {
-    this.period = diagram.clock ? 1n : (period ?? 1n);
-    if (diagram.clock) return;
-    const longest = diagram.dependencies.flatMap(({ bounds }) => amountsOf(bounds)).reduce(greatestDivisor, 0n);
-    const cure = `a period that divides ${formatDuration(longest)} keeps every bound exact`;
-    for (const { from, to, bounds, place } of diagram.dependencies) {
-      if (!bounds || amountsOf(bounds).length === 0) continue;
-      const subject = `${from} -> ${to} ${bounds.text}`;
-      const refuse = (cause: string): never => {
-        throw new InputError(`${formatPlace(place)}: in diagram ${diagram.name}, ${cause}; ${cure}`);
-      };
-      if (period === undefined) refuse(`${subject} measures time, so give the sampling clock's period with --period`);
-      if (amountsOf(bounds).every((amount) => amount % this.period === 0n)) continue;
-      const least = this.cycles(bounds.lower);
-      const most = bounds.upper === undefined ? undefined : this.cycles(bounds.upper, !bounds.upperOpen) - 1n;
-      const each = formatDuration(this.period);
-      if (most !== undefined && most < least) refuse(`no whole number of ${each} periods meets ${subject}`);
-      this.notes.push(`${subject} allows ${least} ${most === undefined ? "or more" : `to ${most}`} periods of ${each}`);
+    const { diagram, deadlines } = automaton;
+    this.measuresTime = !diagram.clock && !diagram.tick;
+    const dependencies = this.measuresTime ? diagram.dependencies : [];
+    const others = [...new Set(deadlines.map(({ amount }) => amount))].filter((amount) => amount > 0n);
+    const longest = [...dependencies.flatMap(({ bounds }) => amountsOf(bounds)), ...others].reduce(greatestDivisor, 0n);
+    this.cure = `a period that divides ${formatDuration(longest)} keeps every bound exact`;
+    for (const { from, to, bounds, place } of dependencies) {
+      if (bounds && amountsOf(bounds).length > 0) this.vetBounds(`${from} -> ${to} ${bounds.text}`, bounds, place);
+    }
+    for (const amount of others) {
+      const subject = `the comparison with ${formatDuration(amount)}`;
+      const period = this.needPeriod(subject, diagram.place);
+      if (amount % period !== 0n) this.notes.push(`${subject} falls between two samples of ${formatDuration(period)}`);
     }
   }
 
-  /** The fewest cycles that last at least `amount`, or if `strictly` more than it. */
-  cycles(amount: bigint, strictly = false): bigint {
-    return (amount + this.period - (strictly ? 0n : 1n)) / this.period;
+  /** The least reading of a timer that is at least `amount`, or if `strictly` more than it. */
+  cycles(timer: string, amount: bigint, strictly = false): bigint {
+    const inTime = this.measuresTime || this.automaton.timers.some(({ name }) => name === timer);
+    return periodsIn(amount, inTime ? (this.period ?? 1n) : 1n, strictly);
   }
 
   /** The most cycles after its first for which a transaction can be open, if the diagram bounds that. */
   lifetime(): bigint | undefined {
-    const { diagram } = this;
+    const { diagram } = this.automaton;
     if (diagram.tick && diagram.labels.length > 1) return undefined;
     // By its due cycle, a label has been placed or the transaction has failed.
     const due = new Map([[START, 0n]]);
     const limits = [
       ...diagram.dependencies.flatMap(({ from, to, bounds }) =>
-        bounds?.upper === undefined ? [] : { known: from, label: to, after: this.cycles(bounds.upper) },
+        bounds?.upper === undefined ? [] : { known: from, label: to, after: this.cycles("", bounds.upper) },
       ),
       ...precedencesOf(diagram)
         .map(({ from, to }) => ({ known: to, label: from, after: 0n }))
@@ -67,5 +72,25 @@ export class Timing {
       }
     }
     return due.size < diagram.labels.length ? undefined : [...due.values()].sort((a, b) => Number(b - a))[0];
+  }
+
+  private vetBounds(subject: string, bounds: Bounds, place: Place): void {
+    const period = this.needPeriod(subject, place);
+    if (amountsOf(bounds).every((amount) => amount % period === 0n)) return;
+    const least = periodsIn(bounds.lower, period, false);
+    const most = bounds.upper === undefined ? undefined : periodsIn(bounds.upper, period, !bounds.upperOpen) - 1n;
+    const each = formatDuration(period);
+    if (most !== undefined && most < least) this.refuse(`no whole number of ${each} periods meets ${subject}`, place);
+    this.notes.push(`${subject} allows ${least} ${most === undefined ? "or more" : `to ${most}`} periods of ${each}`);
+  }
+
+  private needPeriod(subject: string, place: Place): bigint {
+    return (
+      this.period ?? this.refuse(`${subject} measures time, so give the sampling clock's period with --period`, place)
+    );
+  }
+
+  private refuse(cause: string, place: Place): never {
+    throw new InputError(`${formatPlace(place)}: in diagram ${this.automaton.diagram.name}, ${cause}; ${this.cure}`);
   }
 }

@@ -1,8 +1,112 @@
+// Joins monitors to a design: `bind` statements, one module round a protocol's monitors, and notes on what to take
+// care of.
 import type { Logic } from "../automata/index.js";
+import { InputError } from "../base/index.js";
 import type { Expression } from "../diagram/index.js";
-import { isMeasured } from "./bind.js";
-import { nodesOf } from "./circuit.js";
-import type { Plan } from "./plan.js";
+import type { CompiledMonitor } from "./compile.js";
+import { allLogic, nodesOf } from "./logic.js";
+import { declareInput, defaultWidth, Ports } from "./ports.js";
+import { comment, header, identifier, indent, type Lines, paragraphs, UNSAFE } from "./verilog.js";
+
+/** Without its commercial front end, Yosys skips `bind` in silence, and would then prove a design with no assertions. */
+export const STOP_YOSYS: Lines = [
+  "`ifdef YOSYS",
+  "`ifndef VERIFIC",
+  "`Yosys_ignores_bind_so_write_this_file_without_it_and_instantiate_the_monitors",
+  "`endif",
+  "`endif",
+  "",
+];
+
+function writable(name: string): string {
+  if (name !== "" && !name.match(UNSAFE)) return identifier(name);
+  throw new InputError(`a bind statement cannot name ${JSON.stringify(name)}, as Verilog tools would misread it`);
+}
+
+/** An element of an array, such as `lane[0]`, is not an escaped name. */
+function pathText(path: readonly string[]): string {
+  const element = (name: string): string => {
+    const indexes = /(?<=.)(\[\d+\])+$/.exec(name)?.[0] ?? "";
+    return writable(name.slice(0, name.length - indexes.length)) + indexes;
+  };
+  return path.map(element).join(".");
+}
+
+function pathOf({ request }: CompiledMonitor, signal: string): readonly string[] {
+  return request.sources?.get(signal)?.signal ?? signal.split(".");
+}
+
+/** Whether the bind statement gives an input the width of its signal. A parameter cannot read a dotted name. */
+function isMeasured(monitor: CompiledMonitor, signal: string): boolean {
+  return monitor.options.bind !== undefined && pathOf(monitor, signal).length === 1;
+}
+
+/** Puts an instance of the monitor in `target`. */
+export function bindStatement(monitor: CompiledMonitor, target: string, module: string, instance: string): Lines {
+  const { ports, request } = monitor;
+  const net = (signal: string): string => {
+    const source = request.sources?.get(signal);
+    return (source?.signal && source.inverted ? "~" : "") + pathText(pathOf(monitor, signal));
+  };
+  const widths = ports.inputs
+    .filter(({ signal }) => isMeasured(monitor, signal))
+    .map(({ signal, parameter }) => `.${parameter}($bits(${net(signal)}))`);
+  const inputs = [ports.clock, ...ports.inputs].map(({ signal, port }) => `.${port}(${net(signal)})`);
+  const outputs = ports.outputs().map((port) => `.${port}()`);
+  return header(`bind ${writable(target)} ${module}`, widths, instance, [...inputs, ...outputs]);
+}
+
+/** One module round the monitors of a protocol, so that a bus needs one instance. They all have one clock. */
+export function groupModule(name: string, members: readonly { monitor: CompiledMonitor; module: string }[]): Lines {
+  const { request, options } = members[0].monitor;
+  const shapes = new Map(
+    members.flatMap(({ monitor }) => monitor.ports.inputs.map(({ signal, shape }) => [signal, shape] as const)),
+  );
+  const ports = new Ports(request.diagram.clock, [...shapes.keys()], shapes, options.sampleClock, "failed_diagrams");
+  const range = `[${members.length - 1}:0]`;
+  const [passes, opens, overflows] = ["passes", "opens", "overflows"].map((key) => ports.names.fresh(key));
+
+  const instances = members.map(({ monitor, module }, bit) => {
+    const own = monitor.ports;
+    const outputs = [
+      `${passes}[${bit}]`,
+      `${ports.failedParts}[${bit}]`,
+      "",
+      `${opens}[${bit}]`,
+      `${overflows}[${bit}]`,
+    ];
+    return header(
+      module,
+      own.inputs.map(({ signal, parameter }) => `.${parameter}(${ports.input(signal).parameter})`),
+      ports.names.fresh(`rule_${monitor.request.diagram.name}`),
+      [
+        `.${own.clock.port}(${ports.clock.port})`,
+        ...own.inputs.map(({ signal, port }) => `.${port}(${ports.input(signal).port})`),
+        ...own.outputs().map((port, index) => `.${port}(${outputs[index]})`),
+      ],
+    );
+  });
+  const results = [
+    `wire ${range} ${passes}, ${opens}, ${overflows};`,
+    `assign pass = |${passes};`,
+    `assign fail = |${ports.failedParts};`,
+    `assign ${ports.open} = |${opens};`,
+    `assign ${ports.overflow} = |${overflows};`,
+  ];
+  return [
+    comment("The monitors of these diagrams together. An output is 1 if it is in any of them."),
+    ...members.map(({ monitor }, bit) =>
+      comment(`${ports.failedParts}[${bit}]`.padEnd(21) + monitor.request.diagram.name),
+    ),
+    ...header(`module ${name}`, ports.inputs.map(defaultWidth), "", [
+      `input wire ${ports.clock.port}`,
+      ...ports.inputs.map(declareInput),
+      ...ports.outputs().map((port) => `output wire ${port === ports.failedParts ? `${range} ` : ""}${port}`),
+    ]),
+    ...indent(paragraphs(results, ...instances)),
+    "endmodule",
+  ];
+}
 
 /** Signals that this operator treats as more than one bit. */
 function usedAsBuses(logic: Logic): readonly Logic[] {
@@ -25,22 +129,24 @@ function carriedBy(value: Expression, seen = new Set<Expression>()): readonly Ex
 }
 
 /** A bus cut down to one bit hides faults in all the others. These inputs look like buses, and have no width. */
-function narrowInputs(plan: Plan): string[] {
-  const { diagram, shared, inputs } = plan.automaton;
+function narrowInputs(monitor: CompiledMonitor): string[] {
+  const { diagram, inputs } = monitor.automaton;
   const carriesData = diagram.waves.filter(({ points }) =>
     points.some(({ level }) => level.kind === "variable" || (level.kind === "number" && level.value.value > 1n)),
   );
   const buses = [
     ...carriesData.flatMap(({ value }) => carriedBy(value)),
-    ...shared.wires.flatMap(({ value }) => [...nodesOf(value)].flatMap(usedAsBuses)),
+    ...allLogic(monitor.automaton).flatMap((value) => [...nodesOf(value)].flatMap(usedAsBuses)),
   ].flatMap((logic) => (logic.kind === "signal" ? logic.name : []));
-  return inputs.filter((name) => buses.includes(name) && !plan.request.shapes?.has(name) && !isMeasured(plan, name));
+  return inputs.filter(
+    (name) => buses.includes(name) && !monitor.request.shapes?.has(name) && !isMeasured(monitor, name),
+  );
 }
 
 /** What to take care of when joining these monitors to a design. */
-export function wiringNotes(plans: readonly Plan[]): string[] {
-  const narrow = [...new Set(plans.flatMap(narrowInputs))];
-  const inverted = plans.flatMap(({ options, request: { sources = [] } }) =>
+export function wiringNotes(monitors: readonly CompiledMonitor[]): string[] {
+  const narrow = [...new Set(monitors.flatMap(narrowInputs))];
+  const inverted = monitors.flatMap(({ options, request: { sources = [] } }) =>
     [...sources].flatMap(([name, source]) =>
       source.signal && source.inverted && options.bind === undefined
         ? `${name} stands for the inverse of ${source.signal.join(".")}`

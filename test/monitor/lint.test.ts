@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { writeMonitors } from "../../src/monitor/index.js";
-import { KEYWORDS, UNESCAPABLE } from "../../src/monitor/keywords.js";
+import { KEYWORDS, UNESCAPABLE } from "../../src/monitor/verilog.js";
 import { sampleCases } from "../reference/cases.js";
 import { run, scratch } from "../support/run.js";
 import { lint, quietly, SIMULATORS, writeAll } from "./bench.js";

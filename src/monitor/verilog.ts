@@ -1,4 +1,32 @@
-import { KEYWORDS } from "./keywords.js";
+// Verilog as text: identifiers that every tool accepts, comments that none obeys, layout, and lint waivers.
+
+const VERILOG_WORDS = `always and assign automatic begin buf bufif0 bufif1 case casex casez cell cmos config deassign default
+defparam design disable edge else end endcase endconfig endfunction endgenerate endmodule endprimitive endspecify
+endtable endtask event for force forever fork function generate genvar highz0 highz1 if ifnone incdir include initial
+inout input instance integer join large liblist library localparam macromodule medium module nand negedge nmos nor
+noshowcancelled not notif0 notif1 or output parameter pmos posedge primitive pull0 pull1 pulldown pullup
+pulsestyle_ondetect pulsestyle_onevent rcmos real realtime reg release repeat rnmos rpmos rtran rtranif0 rtranif1
+scalared showcancelled signed small specify specparam strong0 strong1 supply0 supply1 table task time tran tranif0
+tranif1 tri tri0 tri1 triand trior trireg unsigned use uwire vectored wait wand weak0 weak1 while wire wor xnor xor`;
+
+const SYSTEM_VERILOG_WORDS = `accept_on alias always_comb always_ff always_latch assert assume before bind bins binsof bit
+break byte chandle checker class clocking const constraint context continue cover covergroup coverpoint cross dist do
+endchecker endclass endclocking endgroup endinterface endpackage endprogram endproperty endsequence enum eventually
+expect export extends extern final first_match foreach forkjoin global iff ignore_bins illegal_bins implements implies
+import inside int interconnect interface intersect join_any join_none let local logic longint matches modport nettype
+new nexttime null package packed priority program property protected pure rand randc randcase randsequence ref
+reject_on restrict return s_always s_eventually s_nexttime s_until s_until_with sequence shortint shortreal soft solve
+static string strong struct super sync_accept_on sync_reject_on tagged this throughout timeprecision timeunit type
+typedef union unique unique0 until until_with untyped var virtual void wait_order weak wildcard with within`;
+
+const ICARUS_WORDS = "bool wone wreal";
+
+export const KEYWORDS: ReadonlySet<string> = new Set(
+  `${VERILOG_WORDS} ${SYSTEM_VERILOG_WORDS} ${ICARUS_WORDS}`.split(/\s+/),
+);
+
+/** Verilator takes these for SystemVerilog's own even when they are escaped. */
+export const UNESCAPABLE = ["this", "super", "process", "mailbox", "semaphore"];
 
 export type Lines = readonly string[];
 
@@ -92,7 +120,13 @@ export function block(head: string, body: Lines): Lines {
   return [`${head} begin`, ...indent(body), "end"];
 }
 
-export function commaList(items: Lines): Lines {
+/** Gives registers their first value. */
+export function initialZeros(registers: Lines): Lines {
+  const assignments = registers.map((register) => `${register} = 0;`);
+  return assignments.length > 1 ? block("initial", assignments) : assignments.map((line) => `initial ${line}`);
+}
+
+function commaList(items: Lines): Lines {
   return indent(items.map((item, index) => (index + 1 < items.length ? `${item},` : item)));
 }
 
@@ -108,4 +142,44 @@ export function header(before: string, parameters: Lines, after: string, ports: 
   const head =
     parameters.length > 0 ? [`${before} #(`, ...commaList(parameters), `) ${opening}`] : [`${before} ${opening}`];
   return [...head, ...commaList(ports), ");"];
+}
+
+/** Verilator's warnings that a right monitor can draw, each with the reason. */
+const REASONS = {
+  DECLFILENAME: "a file may hold several monitors",
+  MULTITOP: "each of them is a top module",
+  SYMRSVDWORD: "ports keep their signals' names",
+  TIMESCALEMOD: "a monitor has no delays, so it suits any timescale",
+  UNUSED: "a diagram need not read every bit",
+  WIDTH: "operands widen by Verilog's rules, at any value of the parameters",
+  LITENDIAN: "ports keep their signals' ranges",
+  SELRANGE: "a select reads x outside the width that an instance gives",
+  UNSIGNED: "a comparison may be constant at some widths",
+  CMPCONST: "likewise",
+  PINCONNECTEMPTY: "not every output is needed",
+  SYNCASYNCNET: "an asynchronous reset is also sampled, as the diagram says",
+};
+
+export type Waiver = keyof typeof REASONS;
+
+export const ALWAYS_WAIVED: readonly Waiver[] = [
+  "DECLFILENAME",
+  "MULTITOP",
+  "SYMRSVDWORD",
+  "TIMESCALEMOD",
+  "UNUSED",
+  "WIDTH",
+];
+
+/** Turns these warnings off for `lines`, and for nothing after them. */
+export function waive(waivers: ReadonlySet<Waiver>, lines: Lines): Lines {
+  const reasons = Object.entries(REASONS).filter(([name]) => waivers.has(name as Waiver));
+  return [
+    "/* verilator lint_save */",
+    ...reasons.map(([name, reason]) => `${`/* verilator lint_off ${name} */`.padEnd(37)} // ${reason}`),
+    "",
+    ...lines,
+    "",
+    "/* verilator lint_restore */",
+  ];
 }
