@@ -1,8 +1,16 @@
+// The flags of `rtd monitor`.
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../../base/index.js";
 import { LIMITS } from "../../diagram/index.js";
-import { addBindingFlags, addDiagramFlags, type BindingFlags, type DiagramFlags } from "../diagram-flags.js";
-import { collect, collectAssignment, wholeNumber } from "../flags.js";
+import {
+  addBindingFlags,
+  addDiagramFlags,
+  type BindingFlags,
+  collect,
+  collectAssignment,
+  type DiagramFlags,
+  wholeNumber,
+} from "../flags.js";
 import { addRtlFlags, type RtlFlags } from "../rtl.js";
 
 export interface MonitorFlags extends DiagramFlags, BindingFlags, RtlFlags {

@@ -1,3 +1,4 @@
+// The flags of `rtd signals`.
 import type { Command } from "commander";
 
 export interface SignalsFlags {
@@ -11,7 +12,7 @@ export function addSignalsCommand(program: Command): void {
     .description("list a dump's signals, a path a line")
     .argument("<dump>", ".vcd, .vcd.gz, .fst, or - for a pipe")
     .option("--scope <path>", "only this scope and those below it")
-    .option("--json", "print JSON, with each signal's width, range and kind")
+    .option("--json", "print JSON, with each signal's width, range, kind and enum names")
     .addHelpText("after", "\nExample:\n  rtd signals run.fst | grep -i valid")
     .action(async (path: string, flags: SignalsFlags) => {
       const { runSignals } = await import("./run.js");

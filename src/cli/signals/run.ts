@@ -1,6 +1,8 @@
+// Prints a dump's signals.
 import { printable, signalPath, walkSignals } from "../../base/index.js";
 import { chosenScope } from "../../bind/index.js";
 import { openDump } from "../../trace/index.js";
+import { warn } from "../terminal.js";
 import type { SignalsFlags } from "./command.js";
 
 export async function runSignals(path: string, flags: SignalsFlags): Promise<void> {
@@ -8,7 +10,7 @@ export async function runSignals(path: string, flags: SignalsFlags): Promise<voi
   await dump.close();
   const top = chosenScope({ name: dump.path, root: dump.root }, flags.scope ?? "");
   const signals = [...walkSignals(top)];
-  for (const warning of dump.warnings) console.error(`warning: ${printable(warning)}`);
+  for (const warning of dump.warnings) warn(warning);
   if (flags.json) {
     const entries = signals.map((signal) => ({
       path: signalPath(signal),
@@ -16,9 +18,11 @@ export async function runSignals(path: string, flags: SignalsFlags): Promise<voi
       width: signal.width,
       left: signal.left,
       right: signal.right,
+      enumeration:
+        signal.enumeration && Object.fromEntries([...signal.enumeration].map(([name, value]) => [name, String(value)])),
     }));
     process.stdout.write(`${JSON.stringify({ format: 1, signals: entries })}\n`);
   } else {
-    process.stdout.write(printable(signals.map((signal) => `${signalPath(signal)}\n`).join("")));
+    process.stdout.write(signals.map((signal) => `${printable(signalPath(signal))}\n`).join(""));
   }
 }
