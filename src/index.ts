@@ -1,23 +1,33 @@
-export { InputError } from "./base/index.js";
+// The library's face. Later releases keep all that is exported here; docs/library.md describes it.
+export { InputError, type Shard } from "./base/index.js";
 export { loadProtocol, PROTOCOL_NAMES } from "./bind/index.js";
-export type { Selection } from "./check/index.js";
-export { type CheckOptions, checkDump } from "./check/index.js";
+export { type CheckOptions, checkStatus, type Selection } from "./check/index.js";
 export type * from "./check/results.js";
-export type { Diagram, DiagramFile, Place } from "./diagram/index.js";
-export { DiagramError, loadDiagrams, type ParseOptions, type Problem, parseDiagrams } from "./diagram/index.js";
 export {
-  type Monitor,
-  type MonitorFile,
-  type MonitorOptions,
-  type MonitorRequest,
-  writeMonitors,
-} from "./monitor/index.js";
-export type { Waiver } from "./project/index.js";
-export type { ProveOptions } from "./prove/index.js";
-export { proveDesign } from "./prove/index.js";
+  type Diagram,
+  DiagramError,
+  type DiagramFile,
+  type Drawing,
+  drawingOf,
+  type ParseOptions,
+  type Place,
+  type Problem,
+} from "./diagram/index.js";
+export {
+  type DumpOutcome,
+  type FarmOptions,
+  type FarmReport,
+  type Merged,
+  mergeReports,
+  type SavedReport,
+} from "./farm/index.js";
+export * from "./library.js";
+export type { Monitor, MonitorFile, MonitorOptions, MonitorRequest } from "./monitor/index.js";
+export type { Project, ProjectOptions, Waiver } from "./project/index.js";
+export { type ProveOptions, proveStatus } from "./prove/index.js";
 export type * from "./prove/results.js";
-export { type ReachOptions, type ReachReport, reachDesign } from "./reach/index.js";
-export { type Drawing, drawingOf, formatReport, htmlOf, junitOf, svgOf } from "./report/index.js";
+export type { ReachOptions, ReachReport } from "./reach/index.js";
+export { formatProof, formatReport, htmlOf, junitOf, svgOf } from "./report/index.js";
 export type { RtlSources } from "./rtl/index.js";
-export { type SimulateOptions, type Simulation, simulate } from "./sim/index.js";
-export { type Imported, type ImportOptions, importWaveDrom } from "./wavedrom/index.js";
+export type { SimulateOptions, Simulation } from "./sim/index.js";
+export type { Imported, ImportOptions } from "./wavedrom/index.js";

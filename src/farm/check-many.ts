@@ -1,6 +1,6 @@
 // Checks many dumps, or one shard of them, on this machine or on Slurm.
 import { existsSync, statSync } from "node:fs";
-import { readText, type Shard, stampShard, takeShard } from "../base/index.js";
+import { parseShard, readText, type Shard, stampShard, takeShard } from "../base/index.js";
 import { isDiagramFile } from "../project/index.js";
 import { findDumps } from "./files.js";
 import { checkLocally, type JobOptions } from "./jobs.js";
@@ -39,6 +39,7 @@ export async function checkDumps(names: readonly string[], options: FarmOptions 
   const { shard, strict = false, slurm, jobs, sbatch, slurmDir, onStatus, onNotice, ...rest } = options;
   // The machine that merges shards has neither dumps nor diagrams, and may be asked for a page.
   const each = { ...rest, coverage: rest.coverage || shard !== undefined };
+  if (shard) parseShard(`${shard.index}/${shard.count}`);
   const all = await findDumps(names);
   const stamp = shard && { ...(await stampShard(shard, all, settingsOf(all, each, strict))), strict };
   const collector = new ReportCollector(shard ? takeShard(all, shard) : all, each.failFast ?? false, onStatus);

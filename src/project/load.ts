@@ -1,10 +1,10 @@
 // Joins the project file and the caller's own settings into the options of a check, and refuses what is wrong in either.
-import { InputError, nearestNames } from "../base/index.js";
-import { loadProtocol, PROTOCOL_NAMES } from "../bind/index.js";
-import { type Diagram, type DiagramFile, loadDiagrams } from "../diagram/index.js";
+import { InputError } from "../base/index.js";
+import { PROTOCOL_NAMES } from "../bind/index.js";
+import { type Diagram, loadDiagrams } from "../diagram/index.js";
 import { type Config, type ConfigBinding, findConfig, loadConfig } from "./config.js";
 import { vetFlags, warningsOf } from "./diagram-files.js";
-import type { Waiver } from "./waivers.js";
+import { diagramNames, strayWaivers, type Waiver } from "./waivers.js";
 
 type Texts = Readonly<Record<string, string>>;
 
@@ -52,25 +52,6 @@ function settingsOf(binding: ConfigBinding, config: Config, given: ProjectOption
   };
 }
 
-const namesIn = ({ diagrams, off }: DiagramFile): string[] => [
-  ...diagrams.map(({ name }) => name),
-  ...off.map(({ diagram }) => diagram),
-];
-
-/** A waiver that names nothing is most likely misspelt. */
-function vetWaivers({ waivers = [] }: Config, files: readonly DiagramFile[]): void {
-  const own = files.flatMap(namesIn);
-  for (const { diagram } of waivers.filter((waiver) => !own.includes(waiver.diagram))) {
-    const [protocol] = diagram.split("/");
-    const protocols = PROTOCOL_NAMES.includes(protocol) ? [protocol] : PROTOCOL_NAMES;
-    const bundled = protocols.flatMap((name) => namesIn(loadProtocol(name)).map((each) => `${name}/${each}`));
-    if (bundled.some((name) => name === diagram || name.endsWith(`/${diagram}`))) continue;
-    throw new InputError(
-      `a waiver names ${diagram}, which is no diagram; nearest: ${nearestNames(diagram, [...own, ...bundled]).join(", ")}`,
-    );
-  }
-}
-
 function blaming(path: string | undefined, vet: () => void): void {
   try {
     vet();
@@ -103,7 +84,8 @@ export async function loadProject(given: ProjectOptions = {}): Promise<Project> 
   if (path !== undefined && !isNamed) {
     blaming(path, () => {
       for (const { settings } of loaded) vetFlags(files, { protocol, map: settings.map, param: settings.params });
-      vetWaivers(config, files);
+      const [stray] = strayWaivers(config.waivers ?? [], files.flatMap(diagramNames));
+      if (stray) throw new InputError(stray);
     });
   }
   const selections = loaded.map(({ settings, files }) => ({
