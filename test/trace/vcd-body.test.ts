@@ -152,3 +152,33 @@ test("mutated dumps are read or refused, alike by the fast and the general path"
   const { accepted, refused } = fuzz("vcd", 400);
   expect(Math.min(accepted, refused)).toBeGreaterThan(40);
 });
+
+describe("lines of unwanted signals are dropped by their identifiers' first bytes, or else by a hash", () => {
+  /** Numbers in base 94, as simulators count: most with the first character fastest. */
+  function identifier(number, firstIsFastest) {
+    const digits = [];
+    for (let rest = number + 1; rest > 0; rest = Math.floor((rest - 1) / 94)) digits.push(33 + ((rest - 1) % 94));
+    return String.fromCharCode(...(firstIsFastest ? digits : digits.reverse()));
+  }
+
+  test.each([
+    ["three bytes, counted from the first", 20_000, (n) => identifier(n, true), "\n"],
+    ["three bytes, counted from the last", 20_000, (n) => identifier(n, false), "\n"],
+    ["two bytes and CRLF", 3000, (n) => identifier(n, true), "\r\n"],
+    ["five bytes", 3000, (n) => `id${identifier(n + 9000, true)}`, "\n"],
+  ])("%s", async (_, count, idOf, end) => {
+    const ids = Array.from({ length: count }, (_, n) => idOf(n));
+    const [undeclared] = ids.splice(count - 100, 1);
+    const declarations = header(ids.map((id, n) => `wire ${1 + (n % 3)} ${id} s${n}`).join(" $end $var "));
+    const changes = ids.map((id, n) => (n % 3 === 0 ? `1${id}\n` : `b10 ${id}\n`)).join("");
+    const text = `${declarations}#0\n${changes}`.replaceAll("\n", end);
+    const wanted = new Set(ids.filter((_, n) => n % 97 === 5));
+    const wants = (id) => wanted.has(id);
+    expect(await eventsOf(await openText(text), { wants })).toEqual(readNaively(Buffer.from(text), wants).events);
+    for (const line of [`1${undeclared}`, `1${ids[count >> 1]}~~`, `b12 ${ids[0]}`, `?${ids[0]}`]) {
+      await expect(eventsOf(await openText(`${text}${line}${end}#1${end}`), { wants })).rejects.toThrow(
+        `:${count + 2}: `,
+      );
+    }
+  });
+});

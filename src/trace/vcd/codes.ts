@@ -22,12 +22,16 @@ export const TIME_KNOWN = 2;
 /** The slot of a channel that nobody reads. */
 export const NO_SLOT = -1;
 
-/** The scanner keeps a table of byte pairs at the start of its memory. */
+/** A table with an entry for every two bytes. */
 export const PAIR_TABLE_BYTES = 65536;
+/** The scanner keeps four of them at the start of its memory. */
+export const FIXED_BYTES = 4 * PAIR_TABLE_BYTES;
 /** The fast path's passes take turns on this much input, which stays in the first-level cache. */
 export const WINDOW_BYTES = 8192;
-/** Each scanner's room for the positions found in one window. */
-export const SCRATCH_BYTES = 4 * WINDOW_BYTES + 256;
+/** The positions of the lines of one window. */
+export const MARKS_BYTES = 4 * WINDOW_BYTES + 512;
+/** Each scanner's room for those, and for a byte about each line. */
+export const SCRATCH_BYTES = MARKS_BYTES + WINDOW_BYTES + 128;
 /** Vector loads may reach this far beyond either end of the input. */
 export const PADDING_BYTES = 128;
 export const QUIET_ENTRY_BYTES = 8;

@@ -5,7 +5,7 @@ import { InputError, packagePath } from "../../base/index.js";
 import { unescapeString } from "../hierarchy.js";
 import { type Channel, MAX_SIGNAL_WIDTH } from "../model.js";
 import { RECORD_WORDS, slotCount, writeReal, writeString } from "../records.js";
-import { IDENTIFIER_ENTRY_BYTES, PADDING_BYTES, PAIR_TABLE_BYTES, QUIET_ENTRY_BYTES } from "./codes.js";
+import { FIXED_BYTES, IDENTIFIER_ENTRY_BYTES, PADDING_BYTES, QUIET_ENTRY_BYTES } from "./codes.js";
 
 /** The exports of assembly/scanner.wasm.ts. Addresses are offsets into the shared memory. */
 interface Kernel {
@@ -102,7 +102,7 @@ function newMemory(pages: number): WebAssembly.Memory {
 
 /** Hands out the regions of one dump's memory. Pages that are never touched cost nothing. */
 export class ScannerMemory {
-  private size = PAIR_TABLE_BYTES;
+  private size = FIXED_BYTES;
   private memory: WebAssembly.Memory | undefined;
 
   reserve(size: number): Region {

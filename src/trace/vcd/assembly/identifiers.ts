@@ -1,9 +1,25 @@
-// Two hash tables of identifier codes, which all threads share.
+// The tables of identifier codes, which all threads share. An identifier is quiet if nobody reads its signal.
 //
 // An identifier of up to 7 bytes is its own key: those bytes and a line feed, as they stand in a dump.
-// The full table has every identifier, with its slot and width. The quiet table has only unwanted ones and is never
-// probed twice, so one load tells that a line can be dropped; whatever it misses is looked up in the full table.
-import { IDENTIFIER_ENTRY_BYTES, NO_SLOT, QUIET_ENTRY_BYTES } from "../codes";
+// The full table has every identifier, with its slot and width. The quiet table is never probed twice, so one load
+// tells that a line can be dropped; whatever it misses is looked up in the full table.
+//
+// Most dumps have only short identifiers, which need no hash. One table is indexed by an identifier's first two bytes
+// and another by the next two, and the identifier is quiet if their entries have a bit in common.
+import { IDENTIFIER_ENTRY_BYTES, NO_SLOT, PAIR_TABLE_BYTES, QUIET_ENTRY_BYTES } from "../codes";
+
+const FIRST_PAIRS: usize = 2 * PAIR_TABLE_BYTES;
+const SECOND_PAIRS: usize = 3 * PAIR_TABLE_BYTES;
+// The bits of their entries. Each higher one stands for a third byte; tools count with the first byte fastest, so six
+// of those cover some 60,000 signals.
+const ONE_BYTE: u8 = 1;
+const TWO_BYTES: u8 = 2;
+let nextThirdByteBit: u32 = 0;
+
+/** Quiet identifiers that the tables of pairs lack count this much against those that they have. */
+const MISS_WEIGHT = 8;
+/** Where that balance is kept for all threads: beside the scanner's constants, among pairs that no line has. */
+const BALANCE: usize = 0xe0;
 
 const LINE_FEEDS: u64 = 0x0a0a0a0a0a0a0a0a;
 export const LOW_BITS: u64 = 0x0101010101010101;
@@ -12,7 +28,7 @@ export const MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
 
 export let quietTable: usize = 0;
 export let tableShift: u64 = 0;
-let fullTable: usize = 0;
+export let fullTable: usize = 0;
 let lastIndex: usize = 0;
 
 /** Each table has `2 ** bits` entries. */
@@ -24,6 +40,11 @@ export function useTables(quiet: usize, full: usize, bits: u32): void {
 }
 
 export function clearTables(): void {
+  memory.fill(FIRST_PAIRS, 0, PAIR_TABLE_BYTES);
+  memory.fill(SECOND_PAIRS, ONE_BYTE, PAIR_TABLE_BYTES);
+  for (let next: usize = 0; next < 256; next++) store<u8>(SECOND_PAIRS + 0x0a + (next << 8), ONE_BYTE | TWO_BYTES);
+  nextThirdByteBit = 4;
+  store<i32>(BALANCE, 0);
   // No key has two line feeds.
   memory.fill(quietTable, 0x0a, (lastIndex + 1) * QUIET_ENTRY_BYTES);
   memory.fill(fullTable, 0, (lastIndex + 1) * IDENTIFIER_ENTRY_BYTES);
@@ -82,7 +103,40 @@ export function slotOf(entry: usize): i32 {
 
 // @inline
 export function widthOf(entry: usize): i32 {
-  return load<i32>(entry, 12);
+  return load<i32>(entry, 12) & 0xffffff;
+}
+
+/** The width of a wanted signal that has a short identifier and fits one record; 0 for any other. */
+// @inline
+export function wordWidthOf(entry: usize): u32 {
+  return load<u8>(entry, 15);
+}
+
+/** Not 0 if the identifier just after `mark` is known to be quiet. */
+// @inline
+export function quietByPairs(mark: usize): u32 {
+  return load<u8>(load<u16>(mark, 1), FIRST_PAIRS) & load<u8>(load<u16>(mark, 3), SECOND_PAIRS);
+}
+
+/** Whether the tables of pairs know nearly all the quiet identifiers. */
+export function pairsSuffice(): bool {
+  return load<i32>(BALANCE) >= 0;
+}
+
+/** Returns false if they cannot hold it. */
+function addToPairs(key: u64, length: usize): bool {
+  let bit: u32 = length === 1 ? ONE_BYTE : length === 2 ? TWO_BYTES : 0;
+  if (length === 3) {
+    const second = SECOND_PAIRS + usize(key >> 16);
+    if (load<u8>(second) === ONE_BYTE && nextThirdByteBit < 256) {
+      store<u8>(second, ONE_BYTE | nextThirdByteBit);
+      nextThirdByteBit <<= 1;
+    }
+    bit = load<u8>(second) ^ ONE_BYTE;
+  }
+  const first = FIRST_PAIRS + usize(key & 0xffff);
+  store<u8>(first, load<u8>(first) | bit);
+  return bit !== 0;
 }
 
 /** Returns false if the key is taken, as can happen to two long identifiers. */
@@ -93,6 +147,9 @@ export function declareIdentifier(start: usize, end: usize, slot: i32, width: i3
   store<u64>(entry, key);
   store<i32>(entry, slot, 8);
   store<i32>(entry, width, 12);
-  if (slot === NO_SLOT && end - start < 8) store<u64>(quietTable + indexOf(key, tableShift) * QUIET_ENTRY_BYTES, key);
+  store<u8>(entry, slot !== NO_SLOT && width <= 32 && end - start < 8 ? width : 0, 15);
+  if (slot !== NO_SLOT || end - start >= 8) return true;
+  store<u64>(quietTable + indexOf(key, tableShift) * QUIET_ENTRY_BYTES, key);
+  store<i32>(BALANCE, load<i32>(BALANCE) + (addToPairs(key, end - start) ? 1 : -MISS_WEIGHT));
   return true;
 }

@@ -5,7 +5,7 @@ const TAG_TIME = -1;
 const TAG_FRACTION = -2;
 export const TAG_DUMP_OFF = -3;
 export const TAG_DUMP_ON = -4;
-const RECORD_BYTES: usize = 12;
+export const RECORD_BYTES: usize = 12;
 
 /** The host decodes reals and strings. It returns the end of their records, or 0 if the value does not suit the slot. */
 // @external("env", "writeText")
@@ -28,6 +28,16 @@ export function beginOutput(start: usize, limit: usize): void {
 // @inline
 export function outputFull(): bool {
   return written > outputLimit;
+}
+
+// @inline
+export function recordsThatFit(): usize {
+  return outputFull() ? 0 : (outputLimit - written) / RECORD_BYTES;
+}
+
+// @inline
+export function setWritten(end: usize): void {
+  written = end;
 }
 
 // @inline
