@@ -64,6 +64,7 @@ export type Logic =
   | Index<Logic>
   | WidthOf
   | Lanes
+  | CountOnes
   | Reference
   | Reached;
 
@@ -108,6 +109,8 @@ export interface Register<L> {
    * as a flip-flop with an asynchronous set does. This reads no register, not even through a wire.
    */
   readonly asyncSet?: L;
+  /** It ends a delay line of this many values, whose bits are limited. */
+  readonly delay?: number;
 }
 
 /** A wire reads only signals, registers and earlier wires. */
@@ -274,6 +277,10 @@ export interface AutomatonOf<L> {
   readonly abort: L;
   readonly begin: L;
   readonly tick: L;
+  /** A transaction's timers read femtoseconds. Otherwise they count ticks, and an unclocked diagram has none. */
+  readonly measuresTime: boolean;
+  /** The wires of `has(signal)`, which are 1 until `substitute` ties that signal to a constant. */
+  readonly presence: readonly { readonly signal: string; readonly wire: string }[];
   /** The most transactions that can be open between two steps: 0, 1 or Infinity. It follows from the conditions. */
   readonly mostOpen: number;
   /** With the option `gaps`, if the diagram remembers anything from one step to the next. */

@@ -1,4 +1,25 @@
 // How transactions begin, repeat and abort: each mode as conditions, and the one rule by which back ends apply them.
+import type { Mode } from "../diagram/index.js";
+import { FALSE } from "./logic.js";
+import type { Logic } from "./model.js";
+
+export interface ModeRule {
+  /** Several transactions can be open at once. */
+  readonly overlaps: boolean;
+  /** Each must place its labels in the order of the first that passed. */
+  readonly keepsOrder: boolean;
+  /** When a transaction that takes a step keeps a new one from beginning on it. */
+  blocks(stays: Logic): Logic;
+  /** When open transactions are dropped, beside a reset. */
+  aborts?(triggered: Logic): Logic;
+}
+
+/** All that a mode means. No back end reads a mode's name. */
+export const MODE_RULES: Record<Mode, ModeRule> = {
+  weak: { overlaps: false, keepsOrder: false, blocks: (stays) => stays },
+  strong: { overlaps: false, keepsOrder: true, blocks: (stays) => stays },
+  overlapping: { overlaps: true, keepsOrder: false, blocks: () => FALSE },
+};
 
 /** Whatever a back end computes conditions with: booleans, literals of a graph, words of code, text. */
 export interface Gates<B> {

@@ -1,9 +1,11 @@
-import { InputError } from "../base/index.js";
-import type { Index, Select, SignalName } from "../diagram/index.js";
+// Spells out every width by Verilog's rules, once the shapes of the signals are known. What the shapes settle is
+// settled here too: the names of enums, and branches that a constant rules out.
+
+import { cached, InputError, nearestNames } from "../base/index.js";
+import type { Binary, BinaryOperator, Constant, Index, Select, SignalName } from "../diagram/index.js";
 import { formatPlace, LIMITS } from "../diagram/index.js";
-import { binary, constant, ONE_BIT_OPERATORS, TRUE } from "./logic.js";
-import type { Automaton, Lanes, Logic, Reference, Shape, SizedAutomaton, SizedLogic } from "./model.js";
-import { mapAutomaton } from "./walk.js";
+import { binary, constant, mapAutomaton, mapOperands, ONE_BIT_OPERATORS, smallest, TRUE } from "./logic.js";
+import type { Automaton, Block, Lanes, Logic, Reference, Shape, SizedAutomaton, SizedLogic } from "./model.js";
 
 export function shapeWidth({ left, right }: Shape): number {
   return Math.abs(left - right) + 1;
@@ -41,6 +43,7 @@ export function selfWidth<W>(logic: Logic, widths: WidthArithmetic<W>): W | numb
     case "lanes":
       return of(logic.data);
     case "width":
+    case "countones":
       return 32;
     case "index":
     case "reached":
@@ -69,9 +72,36 @@ function extend(logic: SizedLogic, width: number): SizedLogic {
   return logic.kind === "constant" ? { ...logic, width } : join([constant(width - logic.width, 0), logic]);
 }
 
+function isOne(bit: SizedLogic): SizedLogic {
+  return { kind: "binary", operator: "===", left: bit, right: TRUE, width: 1 };
+}
+
+/** A balanced sum, in no more bits than it needs. */
+function countOnes(bits: readonly SizedLogic[]): SizedLogic {
+  if (bits.length === 1) return bits[0];
+  const [half, { width }] = [bits.length >> 1, smallest(bits.length)];
+  const [left, right] = [bits.slice(0, half), bits.slice(half)].map((some) => extend(countOnes(some), width));
+  return { kind: "binary", operator: "+", left, right, width };
+}
+
+const EQUALITIES: ReadonlySet<string> = new Set(["==", "!=", "===", "!=="]);
+
+const RELATIONS: Partial<Record<BinaryOperator, (a: bigint, b: bigint) => boolean>> = {
+  "==": (a, b) => a === b,
+  "===": (a, b) => a === b,
+  "!=": (a, b) => a !== b,
+  "!==": (a, b) => a !== b,
+  "<": (a, b) => a < b,
+  "<=": (a, b) => a <= b,
+  ">": (a, b) => a > b,
+  ">=": (a, b) => a >= b,
+};
+
 /** Sizes logic on demand. A name that the automaton lacks is asked of `outer`. */
 export class Sizer {
   private readonly definitions = new Map<string, Logic>();
+  private readonly wires: ReadonlyMap<string, Logic>;
+  private readonly settled = new Map<Logic, bigint | undefined>();
   private readonly widths = new Map<string, number>();
   private readonly arithmetic: WidthArithmetic<number> = {
     of: (named) => (named.kind === "signal" ? shapeWidth(this.shape(named)) : this.namedWidth(named.name)),
@@ -80,7 +110,9 @@ export class Sizer {
   };
 
   constructor(
-    private readonly automaton: Automaton,
+    private readonly automaton: Pick<Automaton, "diagram" | "shared" | "learned"> & {
+      readonly transaction: Block<Logic>;
+    },
     private readonly shapes: ReadonlyMap<string, Shape>,
     private readonly outer?: Sizer,
   ) {
@@ -88,6 +120,13 @@ export class Sizer {
     for (const { name, value } of [...shared.wires, ...transaction.wires]) this.definitions.set(name, value);
     for (const { name, like } of [...shared.registers, ...transaction.registers, ...learned])
       this.definitions.set(name, like);
+    this.wires = new Map(shared.wires.map(({ name, value }) => [name, value]));
+    for (const { like, delay } of shared.registers) {
+      if (!delay || delay * this.width(like) <= LIMITS.pastBits) continue;
+      this.refuse(
+        `past keeps ${delay} values of ${this.width(like)} bits, and the limit is ${LIMITS.pastBits} bits in all; look back less far, or at fewer bits`,
+      );
+    }
   }
 
   width(logic: Logic): number {
@@ -114,12 +153,17 @@ export class Sizer {
         if (logic.operator === "!") return extend({ ...logic, operand: this.truth(logic.operand), width: 1 }, width);
         return extend({ ...logic, operand: this.size(logic.operand), width: 1 }, width);
       case "binary": {
-        const { operator, left, right } = logic;
+        const { operator, left, right } = this.resolveEnum(logic);
         if (operator === "&&" || operator === "||") {
+          const settled = this.settledValue(logic);
+          if (settled !== undefined) return constant(width, settled);
           return extend({ ...logic, left: this.truth(left), right: this.truth(right), width: 1 }, width);
         }
         if (operator === "<<" || operator === ">>")
           return { ...logic, left: this.size(left, width), right: this.size(right), width };
+        if ((operator as string) === "*" && width > LIMITS.productWidth) {
+          this.refuse(`a product of ${width} bits is wider than the limit of ${LIMITS.productWidth}`);
+        }
         const compares = ONE_BIT_OPERATORS.has(operator);
         const inner = compares ? Math.max(this.width(left), this.width(right)) : width;
         return extend(
@@ -128,6 +172,8 @@ export class Sizer {
         );
       }
       case "choice": {
+        const settled = this.settledValue(logic.condition);
+        if (settled !== undefined) return this.size(settled ? logic.whenTrue : logic.whenFalse, width);
         const [whenTrue, whenFalse] = [this.size(logic.whenTrue, width), this.size(logic.whenFalse, width)];
         return { kind: "choice", condition: this.truth(logic.condition), whenTrue, whenFalse, width };
       }
@@ -139,12 +185,102 @@ export class Sizer {
         return extend(this.index(logic), width);
       case "lanes":
         return extend(this.lanes(logic), width);
+      case "countones": {
+        const operand = this.size(logic.operand);
+        return extend(
+          countOnes(Array.from({ length: operand.width }, (_, bit) => isOne(slice(operand, bit, 1)))),
+          width,
+        );
+      }
     }
   }
 
   assigned(logic: Logic, like: Logic): SizedLogic {
     const width = this.width(like);
     return slice(this.size(logic, Math.max(width, this.width(logic))), 0, width);
+  }
+
+  /** A comparison of a signal with a string, as one with the value of that name if the signal is an enum. */
+  resolveEnum(logic: Binary<Logic>): Binary<Logic> {
+    if (!EQUALITIES.has(logic.operator)) return logic;
+    for (const [side, other] of [
+      ["right", "left"],
+      ["left", "right"],
+    ] as const) {
+      const literal = this.stringOf(logic[side]);
+      const name = literal && this.signalBehind(logic[other]);
+      const shape = name ? this.shapes.get(name) : undefined;
+      if (!literal || !name || !shape) continue;
+      if (shape.enumeration)
+        return {
+          ...logic,
+          [side]: constant(shapeWidth(shape), this.enumValue(name, shape.enumeration, literal.text ?? "")),
+        };
+      if (!shape.isText) continue;
+      // Letters differ from their capitals in one bit.
+      const caseBits = Buffer.from(literal.text ?? "").reduce(
+        (bits, byte) => (bits << 8n) | (/[a-z]/i.test(String.fromCharCode(byte)) ? 0x20n : 0n),
+        0n,
+      );
+      const [value, mask] = [literal.value | caseBits, caseBits].map((bits) => constant(literal.width, bits));
+      return { ...logic, [side]: value, [other]: binary("|", logic[other], mask) };
+    }
+    return logic;
+  }
+
+  /** The signal whose values some logic passes on, through lets, history and variables. */
+  signalBehind(logic: Logic): string | undefined {
+    if (logic.kind === "signal") return logic.name;
+    if (logic.kind === "choice") return this.signalBehind(logic.whenTrue) ?? this.signalBehind(logic.whenFalse);
+    if (logic.kind === "binary" && logic.operator === "|") return this.signalBehind(logic.left);
+    if (logic.kind !== "reference") return undefined;
+    const definition = this.definitions.get(logic.name);
+    return definition ? this.signalBehind(definition) : this.outer?.signalBehind(logic);
+  }
+
+  private stringOf(logic: Logic): Constant | undefined {
+    if (logic.kind === "constant") return logic.text === undefined ? undefined : logic;
+    if (logic.kind !== "reference") return undefined;
+    const wire = this.wires.get(logic.name);
+    return wire ? this.stringOf(wire) : this.outer?.stringOf(logic);
+  }
+
+  private enumValue(signal: string, values: ReadonlyMap<string, bigint>, text: string): bigint {
+    const value = values.get(text) ?? [...values].find(([name]) => name.toLowerCase() === text.toLowerCase())?.[1];
+    if (value !== undefined) return value;
+    const names = nearestNames(text, values.keys(), 8).join(", ");
+    return this.refuse(
+      `the enum ${signal} has no value "${text}"; the nearest are ${names}`,
+      this.automaton.diagram.signals.get(signal),
+    );
+  }
+
+  /** The value of logic that constants alone decide, where that is easy to see. Branches that it rules out are dropped. */
+  private settledValue(logic: Logic): bigint | undefined {
+    if (logic.kind === "constant") return logic.unknown === 0n ? logic.value : undefined;
+    if (logic.kind === "width") return BigInt(this.width(logic.operand));
+    if (logic.kind === "reference") {
+      const wire = this.wires.get(logic.name);
+      return wire
+        ? cached(this.settled, wire, () => this.settledValue(wire))
+        : this.definitions.has(logic.name)
+          ? undefined
+          : this.outer?.settledValue(logic);
+    }
+    if (logic.kind === "unary" && (logic.operator === "!" || logic.operator === "|")) {
+      const operand = this.settledValue(logic.operand);
+      return operand === undefined ? undefined : BigInt((operand === 0n) === (logic.operator === "!"));
+    }
+    if (logic.kind !== "binary" || !ONE_BIT_OPERATORS.has(logic.operator)) return undefined;
+    if (this.settled.has(logic)) return this.settled.get(logic);
+    const [a, b] = [this.settledValue(logic.left), this.settledValue(logic.right)];
+    const relation = RELATIONS[logic.operator];
+    const decisive = logic.operator === "||";
+    const decides = (value?: bigint): boolean => !relation && value !== undefined && (value !== 0n) === decisive;
+    const rest = a === undefined || b === undefined ? undefined : BigInt(relation ? relation(a, b) : !decisive);
+    const value = decides(a) || decides(b) ? BigInt(decisive) : rest;
+    this.settled.set(logic, value);
+    return value;
   }
 
   private refuse(message: string, place = this.automaton.diagram.place): never {
@@ -191,16 +327,9 @@ export class Sizer {
     const size = Math.ceil(data.width / strobes.width);
     const lanes = Array.from({ length: Math.ceil(data.width / size) }, (_, lane): SizedLogic => {
       const width = Math.min(size, data.width - lane * size);
-      const condition: SizedLogic = {
-        kind: "binary",
-        operator: "===",
-        left: slice(strobes, lane, 1),
-        right: TRUE,
-        width: 1,
-      };
       return {
         kind: "choice",
-        condition,
+        condition: isOne(slice(strobes, lane, 1)),
         whenTrue: slice(data, lane * size, width),
         whenFalse: constant(width, 0),
         width,
@@ -228,4 +357,13 @@ export class Sizer {
 export function sizeAutomaton(automaton: Automaton, shapes: ReadonlyMap<string, Shape>): SizedAutomaton {
   const sizer = new Sizer(automaton, shapes);
   return mapAutomaton(automaton, (logic, target) => (target ? sizer.assigned(logic, target.like) : sizer.size(logic)));
+}
+
+/** For a back end that does not size its logic: puts each enum's value in the place of its name. */
+export function resolveEnums(automaton: Automaton, shapes: ReadonlyMap<string, Shape>): Automaton {
+  if (![...shapes.values()].some(({ enumeration, isText }) => enumeration || isText)) return automaton;
+  const sizer = new Sizer(automaton, shapes);
+  const resolve = (logic: Logic): Logic =>
+    mapOperands(logic.kind === "binary" ? sizer.resolveEnum(logic) : logic, resolve);
+  return mapAutomaton(automaton, resolve);
 }

@@ -1,10 +1,12 @@
+// How failure messages speak of a diagram's labels, delays and values.
+
 import { counted, formatDuration } from "../base/index.js";
 import type { Diagram, Expression } from "../diagram/index.js";
-import { exactDelay } from "../diagram/index.js";
+import { exactDelay, measuresTime } from "../diagram/index.js";
 
 /** An amount of the diagram's own time: `8 cycles`, `2 ticks`, `1.5 ns`. */
 export function describeDelay(diagram: Diagram, amount: bigint): string {
-  return diagram.clock ? counted(amount, diagram.tick ? "tick" : "cycle") : formatDuration(amount);
+  return measuresTime(diagram) ? formatDuration(amount) : counted(amount, diagram.tick ? "tick" : "cycle");
 }
 
 /** A label as a user would say it. One that they did not write goes by its wave and level. */
@@ -37,6 +39,8 @@ function describeValue(value: Expression): string | undefined {
 
 /** For `known(E)` or `unless || known(E)`: E and its name, which say more than the 0 that the whole gave. */
 export function knownOperand(value: Expression): { name: string; operand: Expression } | undefined {
+  const inner = value.kind === "unary" && value.operator === "!" ? value.operand : undefined;
+  if (inner?.kind === "unary" && inner.operator === "!") return knownOperand(inner.operand);
   if (value.kind === "binary" && value.operator === "||") return knownOperand(value.right);
   const operand = value.kind === "call" && value.name === "known" ? value.operands[0] : undefined;
   const name = operand && describeValue(operand);

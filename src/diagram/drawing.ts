@@ -1,11 +1,15 @@
 // A diagram as plain JSON that holds just what it takes to draw it. Reports carry these.
-import type { Diagram, Expression, Level, Place, Wave } from "./model.js";
+import type { Diagram, Level, Place, Wave } from "./model.js";
+import { subexpressions } from "./model.js";
+import { START } from "./order.js";
 
 /** How a level is drawn: as a line, as a hatched "anything", or as a bus with its text. */
 export type LevelShape = "low" | "high" | "any" | "value";
 
 export interface DrawnWave {
   readonly name: string;
+  /** It stands for `always` or `never` and its name. */
+  readonly keyword?: "always" | "never";
   /** `done = valid && ready`, if the wave names an expression. */
   readonly definition?: string;
   /** The signals that its expression reads. */
@@ -36,7 +40,7 @@ export interface Drawing {
 
 /** The key of a diagram in a report's `drawings`. */
 export function drawingKey(place: Place): string {
-  return `${place.file}:${place.line}:${place.column}`;
+  return `${place.file}:${place.line}:${place.column}${place.instance === undefined ? "" : `[${place.instance}]`}`;
 }
 
 function isBit(level: Level): boolean {
@@ -50,27 +54,19 @@ function definitionOf({ place, points: [first] }: Wave): string | undefined {
   return definition && (isOneLine ? definition.replace(/ ?:$/, "") : `${definition} …`);
 }
 
-function signalsIn(expression: Expression): string[] {
-  // A let is one object however often it is used, so a set visits it once.
-  const nodes = new Set([expression]);
-  for (const node of nodes) {
-    for (const operand of Object.values(node).flat()) if (typeof operand === "object") nodes.add(operand);
-  }
-  return [...new Set([...nodes].flatMap((node) => (node.kind === "signal" ? node.name : [])))];
-}
-
 function drawnWave(wave: Wave): DrawnWave {
   const { name, points } = wave;
   const isLine = points.every(({ level }) => level.kind !== "number" || isBit(level));
   const shapeOf = (level: Level): LevelShape => {
     if (level.kind === "any") return "any";
-    if (level.kind === "variable" || !isLine) return "value";
+    if (level.kind !== "number" || !isLine) return "value";
     return level.value.value === 0n ? "low" : "high";
   };
   return {
     name,
+    keyword: wave.keyword,
     definition: definitionOf(wave),
-    signals: signalsIn(wave.value),
+    signals: [...new Set(subexpressions([wave.value]).flatMap((node) => (node.kind === "signal" ? node.name : [])))],
     points: points.map(({ label, level }) => ({ label, shape: shapeOf(level), text: level.text })),
   };
 }
@@ -79,7 +75,8 @@ export function drawingOf(diagram: Diagram): Drawing {
   const { trigger, reset, tick } = diagram.written;
   const conditions = [
     trigger && `when ${trigger}`,
-    reset && `reset ${reset}`,
+    reset && `reset ${diagram.resetIsAsync ? "async " : ""}${reset}`,
+    ...diagram.takes.map(({ name, text, label }) => `take $${name} = ${text}${label === START ? "" : ` @${label}`}`),
     tick && `tick ${tick}`,
     diagram.mode !== "weak" && `mode ${diagram.mode}`,
     diagram.mustFinish && "must finish",

@@ -1,19 +1,37 @@
-import { readText } from "../base/index.js";
-import { type Params, plainName } from "./constants.js";
+// Reads a whole `.rtd` file: its diagrams, its declarations, and all that is wrong in it.
+
+import { nearestNames, readText } from "../base/index.js";
+import type { Params } from "./constants.js";
 import type { Declarations } from "./declarations.js";
 import { definitionsIn, Elaboration } from "./elaborate.js";
-import { LIMITS } from "./limits.js";
-import { unmeetableBounds } from "./meetable.js";
-import type { Diagram, DiagramFile } from "./model.js";
+import type { Diagram } from "./model.js";
+import { LIMITS } from "./model.js";
 import { parseFile } from "./parser.js";
-import { DiagramError, type Problem } from "./problems.js";
-import { SourceText, type Span } from "./source.js";
+import type { Problem, Span } from "./problems.js";
+import { DiagramError, SourceText } from "./problems.js";
 import type { DiagramSyntax, Statement } from "./syntax.js";
+import { plainName } from "./syntax.js";
+import { readTransactions, type TransactionDeclaration } from "./transaction.js";
+import { unmeetableBounds } from "./well-formed.js";
+
+export interface DiagramFile {
+  readonly file: string;
+  readonly diagrams: readonly Diagram[];
+  readonly transactions: readonly TransactionDeclaration[];
+  /** The names of all params that the file declares. */
+  readonly params: readonly string[];
+  /** Diagrams left out because they use a param that is declared as `off` and was not set. */
+  readonly off: readonly { readonly diagram: string; readonly params: readonly string[] }[];
+  /** Bounds that no run can meet. Such a diagram still has a meaning: each transaction that ends fails. */
+  readonly unmeetable: readonly Problem[];
+  /** One for each of the given `params` that the file does not declare. */
+  readonly warnings: readonly string[];
+}
 
 export interface ParseOptions {
   /** The name that errors and reports give the text. */
   readonly file?: string;
-  /** Values for params, as they would be written in the file. Those that it does not declare are ignored. */
+  /** Values for params, as they would be written in the file. Those that it does not declare get a warning. */
   readonly params?: Params;
 }
 
@@ -21,9 +39,12 @@ const TOP_LEVEL = new Set<Statement["kind"]>(["clock", "reset", "tick", "let", "
 
 /** What must not be stated twice, as an error message words it. */
 function identityOf(statement: Statement): string | undefined {
-  if (statement.kind === "wave" || statement.kind === "dependency") return undefined;
+  if (["wave", "always", "never", "dependency"].includes(statement.kind)) return undefined;
+  if (statement.kind === "take") return `\`take ${statement.variable.text}\``;
   if (statement.kind === "default") return `the default of \`${plainName(statement.name.text)}\``;
-  return "name" in statement ? `the name \`${plainName(statement.name.text)}\`` : `\`${statement.kind}\``;
+  return "name" in statement && statement.name
+    ? `the name \`${plainName(statement.name.text)}\``
+    : `\`${statement.kind}\``;
 }
 
 function repeats<T extends Span>(
@@ -84,14 +105,22 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
   for (const diagramSyntax of topIsWhole ? syntax.diagrams : []) {
     const tooLarge = oversize(source, diagramSyntax);
     if (tooLarge) throw new DiagramError([...problems, tooLarge]);
-    const elaboration = new Elaboration(source, top, diagramSyntax, params);
-    const diagram = elaboration.diagram();
-    elaboration.vetDefinitions(
+    const header = new Elaboration(source, top, diagramSyntax, params);
+    const made = header
+      .counters()
+      .map((counter) => (counter ? new Elaboration(source, top, diagramSyntax, params, counter) : header));
+    const found = made.map((elaboration) => elaboration.diagram());
+    made[0]?.vetDefinitions(
       diagramSyntax === syntax.diagrams[0] ? [...top, ...diagramSyntax.statements] : diagramSyntax.statements,
     );
-    problems = problems.concat(repeats(source, diagramSyntax.statements, identityOf), elaboration.problems);
-    if (diagram) diagrams.push(diagram);
-    else off.push({ diagram: diagramSyntax.name.text, params: [...elaboration.off] });
+    const all = [...new Set([header, ...made])];
+    problems = problems.concat(
+      repeats(source, diagramSyntax.statements, identityOf),
+      ...all.map((each) => each.problems),
+    );
+    const unset = [...new Set(all.flatMap((each) => [...each.off]))];
+    if (unset.length > 0) off.push({ diagram: diagramSyntax.name.text, params: unset });
+    else diagrams.push(...found.filter((diagram) => diagram !== undefined));
   }
   const scopes: Elaboration[] = [];
   const declarations: Declarations = {
@@ -103,7 +132,7 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
       return scopes[scopes.length - 1];
     },
   };
-  const declared = topIsWhole ? readDeclarations(declarations) : {};
+  const transactions = topIsWhole ? readTransactions(declarations) : [];
   problems = problems.concat(...scopes.map((scope) => scope.problems));
   const unmeetable = diagrams.flatMap((diagram) => unmeetableBounds(diagram) ?? []);
   if (problems.length === 0 && syntax.diagrams.length === 0) {
@@ -115,11 +144,17 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
   const paramNames = [top, ...syntax.diagrams.map(({ statements }) => statements)].flatMap((statements) =>
     [...definitionsIn(statements)].filter(([, { kind }]) => kind === "param").map(([name]) => name),
   );
-  return { file, diagrams, params: [...new Set(paramNames)], off, unmeetable, ...declared };
-}
-
-function readDeclarations(_declarations: Declarations): Partial<DiagramFile> {
-  return {};
+  const declaredParams = [...new Set(paramNames)];
+  const warnings = Object.keys(params)
+    .filter((name) => !declaredParams.includes(name))
+    .map((name) => {
+      const hint =
+        declaredParams.length > 0
+          ? `the nearest are ${nearestNames(name, declaredParams, 3).join(", ")}`
+          : "it has none";
+      return `${file} declares no param ${name}; ${hint}`;
+    });
+  return { file, diagrams, params: declaredParams, off, unmeetable, warnings, transactions };
 }
 
 function covers(source: SourceText, { from, to }: Span, line: number): boolean {

@@ -1,6 +1,8 @@
+// The grammar of one statement, and the running of its rules over a statement's tokens.
 import { EmbeddedActionsParser, EOF, type IParserErrorMessageProvider, type IToken, tokenLabel } from "chevrotain";
-import { LIMITS } from "./limits.js";
-import type { Span } from "./source.js";
+import { LIMITS } from "./model.js";
+import type { Problem, SourceText, Span } from "./problems.js";
+import { refuse } from "./problems.js";
 import type { BoundsSyntax, PointSyntax, StatementBody, Term, Word } from "./syntax.js";
 import * as t from "./tokens.js";
 
@@ -41,7 +43,7 @@ const messages: IParserErrorMessageProvider = {
     `expected ${customUserDescription}, found ${found(actual[0])}`,
 };
 
-export class TooDeep {
+class TooDeep {
   constructor(readonly span: Span) {}
 }
 
@@ -199,6 +201,19 @@ export class Grammar extends EmbeddedActionsParser {
     return { kind: "reg", name, width, value: this.SUBRULE2(this.expression) };
   });
 
+  readonly take = this.RULE("take", (): StatementBody => {
+    const variable = wordOf(this.CONSUME(t.Variable));
+    this.CONSUME(t.Equals);
+    return { kind: "take", variable, value: this.SUBRULE(this.expression), label: this.SUBRULE(this.label) };
+  });
+
+  private readonly label = this.RULE("label", (): Word | undefined =>
+    this.OPTION(() => {
+      this.CONSUME(t.At);
+      return this.SUBRULE(this.word);
+    }),
+  );
+
   readonly wave = this.RULE("wave", (): StatementBody => {
     const name = this.OPTION({
       GATE: () => this.LA(2).tokenType === t.Equals,
@@ -217,10 +232,7 @@ export class Grammar extends EmbeddedActionsParser {
 
   private readonly point = this.RULE("point", (): PointSyntax => {
     const level = this.SUBRULE(this.atom);
-    const label = this.OPTION(() => {
-      this.CONSUME(t.At);
-      return this.SUBRULE(this.word);
-    });
+    const label = this.SUBRULE(this.label);
     return { level, label, ...this.spanFrom(level.from) };
   });
 
@@ -244,4 +256,54 @@ export class Grammar extends EmbeddedActionsParser {
     });
     return { lower, upper, upperOpen: closing.image === ")", ...this.spanFrom(from) };
   });
+}
+
+let grammar: Grammar | undefined;
+
+export function spanOf(tokens: readonly IToken[]): Span {
+  return { from: tokens[0].startOffset, to: wordOf(tokens[tokens.length - 1]).to };
+}
+
+/** Runs one rule over all of `tokens` but the first `skip`. With `stopsAt`, it may end early, and says where. */
+export function runRule<T>(
+  source: SourceText,
+  tokens: IToken[],
+  skip: number,
+  cure: string,
+  rule: (grammar: Grammar) => T,
+  stopsAt?: (token: IToken) => void,
+): T {
+  for (const token of tokens) {
+    const place = (): Problem["place"] => source.place(wordOf(token));
+    if (token.tokenType === t.OpenComment) refuse(place(), "this comment never ends", "close it with `*/`");
+    if (token.tokenType !== t.Stray) continue;
+    if (token.image === '"') refuse(place(), "this string never ends", 'close it with `"` on the same line');
+    refuse(place(), `unexpected character ${JSON.stringify(token.image)}`, cure);
+  }
+  grammar ??= new Grammar();
+  grammar.input = tokens.slice(skip);
+  grammar.nesting = 0;
+  let result: T;
+  try {
+    result = rule(grammar);
+  } catch (error) {
+    if (!(error instanceof TooDeep)) throw error;
+    refuse(source.place(error.span), `nested more than ${LIMITS.nesting} deep`, "name inner parts with `let`");
+  }
+  const [error] = grammar.errors;
+  if (!error) return result;
+  if (stopsAt && error.name === "NotAllInputParsedException") {
+    stopsAt(error.token);
+    return result;
+  }
+  const end = spanOf(tokens).to;
+  const span = error.token.tokenType === EOF ? { from: end, to: end + 1 } : wordOf(error.token);
+  return refuse(source.place(span), error.message, cure);
+}
+
+/** Reads a text that is one expression, such as the value of a flag. */
+export function parseTerm(source: SourceText, cure: string): Term {
+  const tokens = t.lexer.tokenize(source.text).tokens.filter((token) => token.tokenType !== t.LineEnd);
+  if (tokens.length === 0) refuse(source.place({ from: 0, to: 1 }), "expected a value", cure);
+  return runRule(source, tokens, 0, cure, (grammar) => grammar.expression());
 }

@@ -1,4 +1,7 @@
-export { type Params, plainName } from "./constants.js";
+// The diagram language: from the text of a `.rtd` file to well-formed diagrams, each with its places in the source.
+
+export { groupBy } from "../base/index.js";
+export { type Params, readNumber, unsizedConstant } from "./constants.js";
 export {
   type Drawing,
   type DrawnDependency,
@@ -7,36 +10,20 @@ export {
   drawingOf,
   type LevelShape,
 } from "./drawing.js";
-export { loadDiagrams, type ParseOptions, parseDiagrams } from "./file.js";
-export type { FunctionName } from "./functions.js";
-export { LIMITS } from "./limits.js";
-export { readNumber, unsizedConstant } from "./literals.js";
-export type {
-  Binary,
-  BinaryOperator,
-  Bounds,
-  Choice,
-  Clock,
-  Concat,
-  Constant,
-  Dependency,
-  Diagram,
-  DiagramFile,
-  Expression,
-  Index,
-  Level,
-  Mode,
-  Place,
-  Point,
-  Select,
-  SignalName,
-  Unary,
-  UnaryOperator,
-  UserRegister,
-  Wave,
-} from "./model.js";
-export { exactDelay, groupBy, isChange, precedencesOf, START, transitionsOf, unorderedPairs } from "./order.js";
+export { type DiagramFile, loadDiagrams, type ParseOptions, parseDiagrams } from "./file.js";
+export { COMPARISONS, hasHistory, isSigned, isSignedComparison } from "./functions.js";
+export * from "./model.js";
+export { exactDelay, isChange, precedencesOf, START, transitionsOf, unorderedPairs } from "./order.js";
 export { parseFile } from "./parser.js";
-export { attempt, DiagramError, formatExcerpt, formatPlace, formatProblem, type Problem } from "./problems.js";
-export { SourceText } from "./source.js";
-export type { Statement } from "./syntax.js";
+export {
+  attempt,
+  DiagramError,
+  formatExcerpt,
+  formatPlace,
+  formatProblem,
+  type Problem,
+  SourceText,
+} from "./problems.js";
+export { plainName, type Statement } from "./syntax.js";
+export * from "./transaction.js";
+export { type Taking, takingsOf } from "./well-formed.js";

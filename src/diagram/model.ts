@@ -1,5 +1,27 @@
-import type { FunctionName } from "./functions.js";
-import type { Problem } from "./problems.js";
+// A well-formed diagram as plain data, and the limits of its size.
+
+export const LIMITS = {
+  fileBytes: 4 * 2 ** 20,
+  /** Brackets, `?:` and unary operators inside one another. */
+  nesting: 128,
+  /** Operators on one path through an expression and the lets that it uses. */
+  depth: 1000,
+  width: 65536,
+  labels: 1024,
+  /** A strong diagram has a part for each pair of labels. */
+  strongLabels: 64,
+  /** Points and statements in one diagram. */
+  points: 8192,
+  pastSteps: 4096,
+  /** The width of `past`'s operand times its steps. */
+  pastBits: 2 ** 22,
+  /** Multiplying takes time that grows with the square of this. */
+  productWidth: 1024,
+  /** The diagrams that one `for` makes. */
+  instances: 1024,
+  queueDepth: 256,
+  boundSteps: 2n ** 48n,
+} as const;
 
 /** A stretch of one source line. Lines and columns count from 1. */
 export interface Place {
@@ -9,6 +31,8 @@ export interface Place {
   readonly length: number;
   /** The whole line, so that a report can show it without the file. */
   readonly text: string;
+  /** Tells apart the diagrams that one `for` makes, which all stand in one place. */
+  readonly instance?: number;
 }
 
 export type UnaryOperator = "!" | "~" | "-" | "&" | "|" | "^";
@@ -23,6 +47,8 @@ export interface Constant {
   readonly unknown: bigint;
   /** For a function's constant operand: the param that it was written as. */
   readonly param?: string;
+  /** The string that it was written as, which may be the name of an enum's value. */
+  readonly text?: string;
 }
 
 export interface SignalName {
@@ -84,7 +110,37 @@ export type Expression =
   /** A `let`, which has the width of its own value, like a wire. Each use shares one object. */
   | { readonly kind: "let"; readonly name: string; readonly value: Expression }
   | { readonly kind: "register"; readonly name: string }
-  | { readonly kind: "call"; readonly name: FunctionName; readonly operands: readonly Expression[] };
+  /** `name` has no `$`. */
+  | { readonly kind: "variable"; readonly name: string }
+  /** `since(operand) >= amount`, in steps or, with no clock, in femtoseconds. `amount` is above 0. */
+  | { readonly kind: "elapsed"; readonly operand: Expression; readonly amount: bigint }
+  | { readonly kind: "call"; readonly name: Primitive; readonly operands: readonly Expression[] };
+
+/** The functions that take logic or state of their own. The others are written in terms of these. */
+export type Primitive =
+  | "past"
+  | "rose"
+  | "fell"
+  | "stable"
+  | "known"
+  | "count"
+  | "width"
+  | "lanes"
+  | "tally"
+  | "latest"
+  | "oldest"
+  | "queued"
+  | "since"
+  | "countones"
+  | "signed"
+  | "has";
+
+/** A comparison or a select as it was written, so that a warning can quote it. */
+export interface Quotation {
+  readonly expression: Binary<Expression> | Select<Expression>;
+  readonly text: string;
+  readonly place: Place;
+}
 
 /** From `reg NAME[BITS] = NEXT`. */
 export interface UserRegister {
@@ -96,7 +152,8 @@ export type Level =
   | { readonly kind: "number"; readonly value: Constant; readonly text: string }
   | { readonly kind: "any"; readonly text: string }
   /** `name` has no `$`. */
-  | { readonly kind: "variable"; readonly name: string; readonly text: string };
+  | { readonly kind: "variable"; readonly name: string; readonly text: string }
+  | { readonly kind: "expression"; readonly value: Expression; readonly text: string };
 
 export interface Point {
   readonly level: Level;
@@ -110,14 +167,34 @@ export interface Wave {
   readonly value: Expression;
   readonly points: readonly Point[];
   readonly place: Place;
+  /** `always E` and `never E` are waves of `!!(E)` with one level, and no part of the default trigger. */
+  readonly keyword?: "always" | "never";
 }
 
-/** Steps in a clocked diagram, where `[1, 8)` is stored as `[1, 7]`; femtoseconds in an unclocked one. */
+/** From `take $NAME = E @label`. */
+export interface Take {
+  readonly name: string;
+  readonly value: Expression;
+  readonly text: string;
+  readonly label: string;
+  readonly place: Place;
+}
+
+/** An end of some bounds that reads variables. It counts steps or ticks. */
+export interface ComputedBound {
+  readonly value: Expression;
+  readonly text: string;
+  readonly open: boolean;
+}
+
+/** Femtoseconds if the diagram `measuresTime`; otherwise steps or ticks, and `[1, 8)` is stored as `[1, 7]`. */
 export interface Bounds {
   readonly lower: bigint;
   /** Absent for `inf`. */
   readonly upper?: bigint;
   readonly upperOpen: boolean;
+  /** The ends that read variables. For such an end `lower` is 0, or `upper` is absent. */
+  readonly computed?: { readonly lower?: ComputedBound; readonly upper?: ComputedBound };
   /** With params replaced by their values: `[1, 8]`, `[1.5 ns, inf)`. */
   readonly text: string;
 }
@@ -130,7 +207,8 @@ export interface Dependency {
   readonly place: Place;
 }
 
-export type Mode = "weak" | "strong" | "overlapping";
+export const MODES = ["weak", "strong", "overlapping"] as const;
+export type Mode = (typeof MODES)[number];
 
 export interface Clock {
   readonly signal: string;
@@ -149,6 +227,8 @@ export interface Diagram {
   readonly party?: string;
   readonly clock?: Clock;
   readonly reset?: Expression;
+  /** From `reset async` in a clocked diagram: the reset counts between edges too. */
+  readonly resetIsAsync: boolean;
   readonly tick?: Expression;
   /** Absent when the default trigger applies. */
   readonly trigger?: Expression;
@@ -159,6 +239,7 @@ export interface Diagram {
   /** From `must finish in proofs`: a transaction that a dump cuts short is merely open. */
   readonly onlyInProofs: boolean;
   readonly waves: readonly Wave[];
+  readonly takes: readonly Take[];
   readonly dependencies: readonly Dependency[];
   /** `start` first, and each label after all those that must precede it. */
   readonly labels: readonly string[];
@@ -169,15 +250,88 @@ export interface Diagram {
   /** From `default NAME = number`: the value of a signal that a design may lack. */
   readonly defaults: ReadonlyMap<string, Constant>;
   readonly registers: ReadonlyMap<string, UserRegister>;
+  readonly quotations: readonly Quotation[];
 }
 
-export interface DiagramFile {
-  readonly file: string;
-  readonly diagrams: readonly Diagram[];
-  /** The names of all params that the file declares. */
-  readonly params: readonly string[];
-  /** Diagrams left out because they use a param that is declared as `off` and was not set. */
-  readonly off: readonly { readonly diagram: string; readonly params: readonly string[] }[];
-  /** Bounds that no run can meet. Such a diagram still has a meaning: each transaction that ends fails. */
-  readonly unmeetable: readonly Problem[];
+/** Whether a diagram's bounds are times, rather than numbers of steps or ticks. */
+export function measuresTime({ clock, tick }: Diagram): boolean {
+  return !clock && !tick;
+}
+
+export function operandsOfExpression(expression: Expression): readonly Expression[] {
+  switch (expression.kind) {
+    case "unary":
+    case "select":
+    case "elapsed":
+      return [expression.operand];
+    case "index":
+      return [expression.operand, expression.index];
+    case "binary":
+      return [expression.left, expression.right];
+    case "choice":
+      return [expression.condition, expression.whenTrue, expression.whenFalse];
+    case "concat":
+      return expression.parts;
+    case "let":
+      return [expression.value];
+    case "call":
+      return expression.operands;
+    default:
+      return [];
+  }
+}
+
+/** The expression with each of its operands replaced. */
+export function mapExpression(expression: Expression, map: (operand: Expression) => Expression): Expression {
+  switch (expression.kind) {
+    case "unary":
+    case "select":
+    case "elapsed":
+      return { ...expression, operand: map(expression.operand) };
+    case "index":
+      return { ...expression, operand: map(expression.operand), index: map(expression.index) };
+    case "binary":
+      return { ...expression, left: map(expression.left), right: map(expression.right) };
+    case "choice": {
+      const [condition, whenTrue, whenFalse] = operandsOfExpression(expression).map((operand) => map(operand));
+      return { kind: "choice", condition, whenTrue, whenFalse };
+    }
+    case "concat":
+      return { ...expression, parts: expression.parts.map((part) => map(part)) };
+    case "let":
+      return { ...expression, value: map(expression.value) };
+    case "call":
+      return { ...expression, operands: expression.operands.map((operand) => map(operand)) };
+    default:
+      return expression;
+  }
+}
+
+/** These expressions and all within them. A let is one object however often it is used, so it is visited once. */
+export function subexpressions(roots: Iterable<Expression>): Expression[] {
+  const found = new Set(roots);
+  for (const expression of found) for (const operand of operandsOfExpression(expression)) found.add(operand);
+  return [...found];
+}
+
+/** The names of the variables that an expression reads. */
+export function variablesIn(expression: Expression): string[] {
+  return [...new Set(subexpressions([expression]).flatMap((node) => (node.kind === "variable" ? node.name : [])))];
+}
+
+/** The expressions that a diagram's statements hold, those of its regs included. */
+export function expressionsOf(diagram: Diagram): Expression[] {
+  const { reset, tick, trigger, waves, takes, dependencies, registers } = diagram;
+  return [
+    reset,
+    tick,
+    trigger,
+    ...waves.map(({ value }) => value),
+    ...waves.flatMap(({ points }) =>
+      points.map(({ level }) => (level.kind === "expression" ? level.value : undefined)),
+    ),
+    ...takes.map(({ value }) => value),
+    ...dependencies.flatMap(({ bounds }) => [bounds?.computed?.lower?.value, bounds?.computed?.upper?.value]),
+    ...[...registers.values()].map(({ next }) => next),
+  ].filter((expression) => expression !== undefined);
 }

@@ -1,3 +1,6 @@
+// The order that waves and dependencies put on a diagram's labels.
+
+import { groupBy } from "../base/index.js";
 import type { Dependency, Place, Point, Wave } from "./model.js";
 
 export const START = "start";
@@ -52,16 +55,6 @@ export function precedencesOf({ waves, dependencies }: Timing): Precedence[] {
     })),
     ...dependencies.map(({ from, to, bounds, place }) => ({ from, to, strict: bounds?.lower !== 0n, place })),
   ];
-}
-
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
 }
 
 /** Puts each label after those that precede it, or finds a cycle among them. */

@@ -1,162 +1,20 @@
-import { EOF, type IToken, tokenMatcher } from "chevrotain";
+// Cuts a file into diagrams, declarations and statements, and reads each statement alone.
+import { type IToken, tokenMatcher } from "chevrotain";
 import { nearestNames } from "../base/index.js";
-import { isFunctionName } from "./functions.js";
-import { Grammar, TooDeep, wordOf } from "./grammar.js";
-import { LIMITS } from "./limits.js";
-import { unquote } from "./literals.js";
-import type { Place } from "./model.js";
-import { attempt, type Problem, refuse } from "./problems.js";
-import type { SourceText, Span } from "./source.js";
-import {
-  type DiagramSyntax,
-  type FileSyntax,
-  STATEMENT_FORMS,
-  type Statement,
-  type StatementBody,
-  type Term,
-  type Word,
-} from "./syntax.js";
+import { Cursor } from "./declarations.js";
+import type { Grammar } from "./grammar.js";
+import { runRule, spanOf, wordOf } from "./grammar.js";
+import { LIMITS } from "./model.js";
+import type { Problem, SourceText } from "./problems.js";
+import { attempt, Refusal, refuse } from "./problems.js";
+import type { DiagramSyntax, RangeSyntax, Statement, StatementBody } from "./syntax.js";
+import { STATEMENT_FORMS } from "./syntax.js";
+import { refuseAssertion, refuseSystemFunctions } from "./systemverilog.js";
 import * as t from "./tokens.js";
 
 const DIAGRAM_FORM = "write it like `diagram handshake { ... }`";
 /** A file with more syntax errors than this is some other kind of file. */
 const MOST_ERRORS = 200;
-
-let grammar: Grammar | undefined;
-
-function spanOf(tokens: readonly IToken[]): Span {
-  return { from: tokens[0].startOffset, to: wordOf(tokens[tokens.length - 1]).to };
-}
-
-/** Runs one grammar rule over all of `tokens` but the first `skip`. */
-function runRule<T>(
-  source: SourceText,
-  tokens: IToken[],
-  skip: number,
-  cure: string,
-  rule: (grammar: Grammar) => T,
-  stopsAt?: (token: IToken) => void,
-): T {
-  for (const [index, token] of tokens.entries()) {
-    const place = (): Problem["place"] => source.place(wordOf(token));
-    if (token.tokenType === t.OpenComment) refuse(place(), "this comment never ends", "close it with `*/`");
-    if (
-      token.tokenType === t.Variable &&
-      isFunctionName(token.image.slice(1)) &&
-      tokens[index + 1]?.startOffset === wordOf(token).to &&
-      tokens[index + 1].tokenType === t.LeftParen
-    ) {
-      refuse(place(), "functions have no `$` here", `write \`${token.image.slice(1)}\``);
-    }
-    if (token.tokenType !== t.Stray) continue;
-    if (token.image === '"') refuse(place(), "this string never ends", 'close it with `"` on the same line');
-    refuse(place(), `unexpected character ${JSON.stringify(token.image)}`, cure);
-  }
-  grammar ??= new Grammar();
-  grammar.input = tokens.slice(skip);
-  grammar.nesting = 0;
-  let result: T;
-  try {
-    result = rule(grammar);
-  } catch (error) {
-    if (!(error instanceof TooDeep)) throw error;
-    refuse(source.place(error.span), `nested more than ${LIMITS.nesting} deep`, "name inner parts with `let`");
-  }
-  const [error] = grammar.errors;
-  if (!error) return result;
-  if (stopsAt && error.name === "NotAllInputParsedException") {
-    stopsAt(error.token);
-    return result;
-  }
-  const end = spanOf(tokens).to;
-  const span = error.token.tokenType === EOF ? { from: end, to: end + 1 } : wordOf(error.token);
-  return refuse(source.place(span), error.message, cure);
-}
-
-/** Reads one line of a declaration from left to right. What does not fit is refused, with `cure` as the help. */
-export class Cursor {
-  cure = "see docs/language.md";
-  readonly span: Span;
-  private at = 0;
-
-  constructor(
-    private readonly source: SourceText,
-    private readonly tokens: IToken[],
-    /** The lines between the braces that follow this one, if any do. */
-    readonly body?: readonly Cursor[],
-  ) {
-    this.span = spanOf(tokens);
-  }
-
-  get place(): Place {
-    return this.source.place(this.span);
-  }
-
-  /** The text of the next token, or of a later one. Past the end of the line there is none. */
-  peek(ahead = 0): string | undefined {
-    return this.tokens[this.at + ahead]?.image;
-  }
-
-  /** Moves past the next token if it is this word or sign. */
-  accept(text: string): boolean {
-    const matches = this.peek() === text;
-    if (matches) this.at++;
-    return matches;
-  }
-
-  expect(text: string): void {
-    if (!this.accept(text)) this.expected(`\`${text}\``);
-  }
-
-  name(): Word {
-    if (this.tokens[this.at]?.tokenType !== t.Name) this.expected("a name");
-    return wordOf(this.tokens[this.at++]);
-  }
-
-  /** A string, without its quotes. */
-  quoted(): Word {
-    if (this.tokens[this.at]?.tokenType !== t.Text) this.expected("a string");
-    const word = wordOf(this.tokens[this.at++]);
-    return { ...word, text: unquote(word.text) };
-  }
-
-  /** All up to the next space or comma, such as `axi4-lite` or `*_valid`. */
-  bareWord(): Word {
-    if (this.peek() === undefined || this.peek() === ",") this.expected("a word");
-    let { from, to } = wordOf(this.tokens[this.at++]);
-    while (this.tokens[this.at]?.startOffset === to && this.peek() !== ",") to = wordOf(this.tokens[this.at++]).to;
-    return { text: this.source.text.slice(from, to), from, to };
-  }
-
-  /** The longest expression that starts here. */
-  expression(): Term {
-    const rest = this.tokens.slice(this.at);
-    if (rest.length === 0) this.expected("a value");
-    this.at = this.tokens.length;
-    const stopsAt = (token: IToken): void => {
-      this.at = this.tokens.indexOf(token);
-    };
-    return runRule(this.source, rest, 0, this.cure, (grammar) => grammar.expression(), stopsAt);
-  }
-
-  /** One or more of something, with commas between them. */
-  list<T>(read: () => T): T[] {
-    const items = [read()];
-    while (this.accept(",")) items.push(read());
-    return items;
-  }
-
-  end(): void {
-    if (this.peek() !== undefined) this.expected("the end of the statement");
-  }
-
-  expected(what: string): never {
-    const token = this.tokens[this.at];
-    const place = this.source.place(token ? wordOf(token) : { from: this.span.to, to: this.span.to + 1 });
-    const found = token ? `\`${token.image.slice(0, 40)}\`` : "the end of the statement";
-    return refuse(place, `expected ${what}, found ${found}`, this.cure);
-  }
-}
 
 /** The keywords of the items that other files read, line by line. */
 const DECLARATIONS: ReadonlySet<string> = new Set(["protocol", "transaction"]);
@@ -188,9 +46,12 @@ function ruleAfter(keyword: string, grammar: Grammar): StatementBody {
     case "clock":
     case "wave":
     case "reg":
+    case "take":
       return grammar[keyword]();
     case "reset":
     case "when":
+    case "always":
+    case "never":
     case "tick":
       return { kind: keyword, value: grammar.expression() };
     case "let":
@@ -207,8 +68,28 @@ function ruleAfter(keyword: string, grammar: Grammar): StatementBody {
   }
 }
 
+/** `async` is a signal where an expression can go on from it, as in `reset async || rst`. */
+function isAsyncReset([first, second, third]: readonly IToken[]): boolean {
+  if (first.image !== "reset" || second?.image !== "async" || !third) return false;
+  return !tokenMatcher(third, t.Infix) && third.tokenType !== t.LeftBracket && third.tokenType !== t.Question;
+}
+
 function parseStatement(source: SourceText, tokens: IToken[]): Statement {
+  try {
+    refuseSystemFunctions(source, tokens);
+    return readStatement(source, tokens);
+  } catch (error) {
+    if (error instanceof Refusal) refuseAssertion(source, spanOf(tokens));
+    throw error;
+  }
+}
+
+function readStatement(source: SourceText, tokens: IToken[]): Statement {
   const [first, second] = tokens;
+  if (isAsyncReset(tokens)) {
+    const value = runRule(source, tokens, 2, "write it like `reset async !rst_n`", (grammar) => grammar.expression());
+    return { kind: "reset", value, async: true, ...spanOf(tokens) };
+  }
   if (second?.tokenType === t.Arrow) {
     const cure = "write it like `ask -> grant [1, 8]`; bounds are `[3]`, `[1, 8]`, `[1, 8)` or `[2, inf)`";
     return { ...runRule(source, tokens, 0, cure, (grammar) => grammar.dependency()), ...spanOf(tokens) };
@@ -262,27 +143,51 @@ function cutStatement(tokens: readonly IToken[], start: number, opensBlock = fal
   return [statement, index];
 }
 
-/** The index just past `diagram NAME {`, if that starts here. */
+/** The index just past `diagram NAME {` or `diagram NAME for ... {`, if that starts here. */
 function skipHeader(tokens: readonly IToken[], start: number): number | undefined {
   if (tokens[start].image !== "diagram" || !/^\w+$/.test(tokens[start + 1]?.image ?? "")) return undefined;
   let index = start + 2;
+  if (tokens[index]?.image === "for") {
+    while (index < tokens.length && ![t.LineEnd, t.LeftBrace].includes(tokens[index].tokenType)) index++;
+  }
   while (tokens[index]?.tokenType === t.LineEnd) index++;
   return tokens[start + 1].tokenType === t.Name && tokens[index]?.tokenType === t.LeftBrace ? index + 1 : undefined;
 }
 
+function parseRange(source: SourceText, tokens: IToken[]): RangeSyntax {
+  const cursor = new Cursor(source, tokens);
+  cursor.cure = "write it like `diagram fair for i in 0..3 { ... }`";
+  cursor.expect("for");
+  const name = cursor.name();
+  cursor.expect("in");
+  const first = cursor.expression();
+  cursor.expect("..");
+  const last = cursor.expression();
+  cursor.end();
+  return { name, first, last, ...cursor.span };
+}
+
+export interface FileSyntax {
+  /** Those outside any diagram. */
+  readonly statements: readonly Statement[];
+  readonly diagrams: readonly DiagramSyntax[];
+  readonly declarations: readonly Cursor[];
+}
+
 /** Cuts a file into statements and reads each alone, so that one error hides no other. */
-export function parseFile(source: SourceText, problems: Problem[]): FileSyntax & { declarations: Cursor[] } {
+export function parseFile(source: SourceText, problems: Problem[]): FileSyntax {
   const { tokens } = t.lexer.tokenize(source.text);
   const top: Statement[] = [];
   const diagrams: DiagramSyntax[] = [];
   const declarations: Cursor[] = [];
-  let current: { header: number; statements: Statement[]; errorsBefore: number } | undefined;
+  let current: { header: number; statements: Statement[]; errorsBefore: number; range?: RangeSyntax } | undefined;
 
   const close = (to: number, closed: boolean): void => {
     if (!current) return;
     const [from, name] = [tokens[current.header].startOffset, wordOf(tokens[current.header + 1])];
     diagrams.push({
       name,
+      range: current.range,
       statements: current.statements,
       complete: problems.length === current.errorsBefore,
       from,
@@ -299,6 +204,8 @@ export function parseFile(source: SourceText, problems: Problem[]): FileSyntax &
     if (body !== undefined) {
       close(token.startOffset, false);
       current = { header: index, statements: [], errorsBefore: problems.length };
+      const range = tokens.slice(index + 2, body - 1).filter(({ tokenType }) => tokenType !== t.LineEnd);
+      if (range.length > 0) current.range = attempt(problems, () => parseRange(source, range));
       index = body;
     } else if (token.tokenType === t.LineEnd || token.tokenType === t.Semicolon) {
       index++;
@@ -318,11 +225,4 @@ export function parseFile(source: SourceText, problems: Problem[]): FileSyntax &
   }
   close(source.text.length, false);
   return { statements: top, diagrams, declarations };
-}
-
-/** Reads a text that is one expression, such as the value of a flag. */
-export function parseTerm(source: SourceText, cure: string): Term {
-  const tokens = t.lexer.tokenize(source.text).tokens.filter((token) => token.tokenType !== t.LineEnd);
-  if (tokens.length === 0) refuse(source.place({ from: 0, to: 1 }), "expected a value", cure);
-  return runRule(source, tokens, 0, cure, (grammar) => grammar.expression());
 }

@@ -1,4 +1,5 @@
-import type { Span } from "./source.js";
+// A file as it is written: statements and terms with their spans, before names and numbers mean anything.
+import type { Span } from "./problems.js";
 
 export interface Word extends Span {
   readonly text: string;
@@ -37,7 +38,10 @@ export type Definition = { readonly name: Word; readonly value: Term } & (
 export type StatementBody =
   | Definition
   | { readonly kind: "clock"; readonly edge: Word; readonly signal: Term }
-  | { readonly kind: "reset"; readonly value: Term }
+  | { readonly kind: "reset"; readonly value: Term; readonly async?: boolean }
+  | { readonly kind: "always"; readonly value: Term }
+  | { readonly kind: "never"; readonly value: Term }
+  | { readonly kind: "take"; readonly variable: Word; readonly value: Term; readonly label?: Word }
   | { readonly kind: "when"; readonly value: Term }
   | { readonly kind: "tick"; readonly value: Term }
   | { readonly kind: "mode"; readonly word: Word }
@@ -50,16 +54,19 @@ export type StatementBody =
 export type Statement = StatementBody & Span;
 export type StatementOf<K extends Statement["kind"]> = Extract<Statement, { kind: K }>;
 
+/** `for name in first..last` */
+export interface RangeSyntax extends Span {
+  readonly name: Word;
+  readonly first: Term;
+  readonly last: Term;
+}
+
 export interface DiagramSyntax extends Span {
   readonly name: Word;
+  readonly range?: RangeSyntax;
   readonly statements: readonly Statement[];
   /** No statement was lost to a syntax error, so a missing label really is missing. */
   readonly complete: boolean;
-}
-
-export interface FileSyntax {
-  readonly statements: readonly Statement[];
-  readonly diagrams: readonly DiagramSyntax[];
 }
 
 /** An example of each statement, shown when one cannot be read. */
@@ -73,8 +80,20 @@ export const STATEMENT_FORMS: ReadonlyMap<string, string> = new Map([
   ["by", "by manager"],
   ["rule", 'rule "data holds until it is taken"'],
   ["wave", "wave req : 0 1@ask 0"],
+  ["always", "always onehot0(grant)"],
+  ["never", "never ack && err"],
+  ["take", "take $tag = id @ask"],
   ["let", "let taken = valid && ready"],
   ["param", "param WAIT = 8"],
   ["default", "default ready = 1"],
   ["reg", "reg beats[8] = beats + taken"],
 ]);
+
+export function unquote(written: string): string {
+  return written.slice(1, -1).replace(/\\(.)/g, "$1");
+}
+
+/** The name that a word stands for: an escaped one loses its backslash. */
+export function plainName(written: string): string {
+  return written.replace(/^\\/, "");
+}

@@ -1,3 +1,4 @@
+// The lexer: how text is cut into names, numbers and signs.
 import { createToken, Lexer, type TokenType } from "chevrotain";
 
 const token = (name: string, pattern: RegExp | string, categories: TokenType[] = []): TokenType =>
@@ -14,7 +15,7 @@ export const Closing = category("closing bracket");
 export const LineEnd = token("line end", /\n/);
 export const Semicolon = token("semicolon", ";");
 // An index is part of a name only where a dot follows it, as in `lane[0].valid`.
-export const Name = token("name", /[A-Za-z_][\w$]*(?:(?:\[\d+\])*\.[A-Za-z_][\w$]*)*|\\[!-~\u00a1-\uffff]+/);
+export const Name = token("name", /[A-Za-z_][\w$]*(?:(?:\[\w+\])*\.[A-Za-z_][\w$]*)*|\\[!-~\u00a1-\uffff]+/);
 export const Variable = token("variable", /\$[A-Za-z_]\w*/);
 export const Numeral = token("number", /(?:\d[\d_]*)?'[A-Za-z][\w?]*|\d\w*(?:\.\d\w*)?(?:[\u00b5\u03bc]s)?/);
 export const Text = token("string", /"(?:\\.|[^"\\\n])*"/);

@@ -44,7 +44,7 @@ describe("reading", () => {
     ["0x1_0000_0000_0000_0000", 65, 2n ** 64n, 0n],
     ['"GO"', 16, 0x474fn, 0n],
   ])("the level %s", (text, width, value, unknown) => {
-    expect(one(`wave a : ${text}`).waves[0].points[0].level.value).toEqual({ kind: "constant", width, value, unknown });
+    expect(one(`wave a : ${text}`).waves[0].points[0].level.value).toMatchObject({ kind: "constant", width, value, unknown });
   });
 
   test("keywords are names anywhere but at the start of a statement", () => {
@@ -113,10 +113,10 @@ describe("refusing", () => {
     ["wave a : ^4'h1f", /does not fit/],
     ["wave a : ^x", /not a level/],
     ["wave a : 1; when ^$rose(a)", /functions have no/],
-    ["wave a : $v; when ^$v == 1", /cannot stand in an expression/],
+    ["wave a : $v; when ^$v == 1", /cannot stand in `when`/],
     ["wave a : 1; when ^roze(a)", /no function/],
     ["wave a : 1; when ^count(a)", /takes 2 operands/],
-    ["wave a : 1; when ^a * 2", /must be a constant/],
+    ["wave a : 1; when ^a / 2", /must be a constant/],
     ["wave a : 1; when past(a, ^5000)", /from 0 to 4096/],
     ["let ^p = q; let q = p; wave p : 1", /defined by itself/],
     ["wave a : 1; mode ^fast", /no mode/],
