@@ -78,7 +78,7 @@ function recentSteps(shared: SharedBuilder, event: Logic, limit: bigint, name: s
   const steps = shared.declare(`since_${name}`);
   const last = smallest(limit - 1n);
   const next = choose(event, TRUE, choose(same(steps, last), FALSE, binary("+", steps, TRUE)));
-  shared.drive(steps, next, { like: last, enable: any(event, differs(steps, FALSE)) });
+  shared.drive(steps, next, { like: last, timer: true, enable: any(event, differs(steps, FALSE)) });
   return steps;
 }
 

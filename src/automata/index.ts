@@ -1,6 +1,8 @@
 // A diagram as a ∀-automaton: the one form from which the checker, the monitors and the prover all work.
 export { lifetimeOf, mayBeUnknown, thresholdsOf } from "./analysis.js";
+export { cannotFail } from "./cannot-fail.js";
 export { type CompileOptions, compile } from "./compile.js";
+export { type FourState, FourStateGates, type Leaf, mapPlanes, twoState } from "./gates.js";
 export {
   all,
   any,
@@ -21,4 +23,5 @@ export * from "./model.js";
 export { type Gates, stepTransactions } from "./modes.js";
 export { OUT_OF_ROOM } from "./queues.js";
 export { resolveEnums, Sizer, selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
+export { type StaticWarning, staticWarnings } from "./warnings.js";
 export { describeDelay, describeLabel } from "./wording.js";

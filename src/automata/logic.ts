@@ -146,6 +146,7 @@ export function mapAutomaton<L>(
     enable: old.enable && convert(old.enable),
     asyncSet: old.asyncSet && convert(old.asyncSet),
     delay: old.delay,
+    timer: old.timer,
   });
   const block = ({ wires, registers }: Block<Logic>): Block<L> => ({
     wires: wires.map(({ name, value }) => ({ name, value: convert(value) })),

@@ -111,6 +111,8 @@ export interface Register<L> {
   readonly asyncSet?: L;
   /** It ends a delay line of this many values, whose bits are limited. */
   readonly delay?: number;
+  /** It counts the passing of steps, not events. */
+  readonly timer?: boolean;
 }
 
 /** A wire reads only signals, registers and earlier wires. */

@@ -24,6 +24,7 @@ export {
   type Problem,
   SourceText,
 } from "./problems.js";
+export { type Alias, CLOCK_ENABLE, type Protocol, readProtocol } from "./protocol.js";
 export { plainName, type Statement } from "./syntax.js";
 export * from "./transaction.js";
 export { type Taking, takingsOf } from "./well-formed.js";

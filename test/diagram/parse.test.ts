@@ -44,7 +44,12 @@ describe("reading", () => {
     ["0x1_0000_0000_0000_0000", 65, 2n ** 64n, 0n],
     ['"GO"', 16, 0x474fn, 0n],
   ])("the level %s", (text, width, value, unknown) => {
-    expect(one(`wave a : ${text}`).waves[0].points[0].level.value).toMatchObject({ kind: "constant", width, value, unknown });
+    expect(one(`wave a : ${text}`).waves[0].points[0].level.value).toMatchObject({
+      kind: "constant",
+      width,
+      value,
+      unknown,
+    });
   });
 
   test("keywords are names anywhere but at the start of a statement", () => {
@@ -140,7 +145,7 @@ describe("refusing", () => {
     ["wave a : 1\ndiagram d { wave a : 1 }", /outside any diagram/],
     ["diagram d { wave a : 1 }\ndiagram d { wave a : 1 }", /already given on line 1/],
     ["diagram d { wave a : 0 1@x; start -> x [3] }", /needs a unit/],
-    ["diagram d { tick t; wave a : 1 }", /needs a clock/],
+    ["diagram d { tick t; wave a : 0 1@x; start -> x [2ns] }", /counts steps/],
     ["diagram d { wave a : 0 1@x 0@y; start -> x [2ns]; start -> y [0, 2ns] }", /no run can meet/],
     [`diagram d { wave a : 1; when ${"(".repeat(100_000)}a${")".repeat(100_000)} }`, /nested more than 128/],
     [`diagram d { wave a : 1; when a${" | a".repeat(100_000)} }`, /1000 operators deep/],
@@ -158,7 +163,7 @@ describe("refusing", () => {
     const cwd = scratch({
       "bad.rtd": "diagram a {\n  when (go &&\n  wave p : 0 1\n  mod weak\n}\ndiagram b { wave q : 0 X }\n",
       "tight.rtd": "diagram t { clock posedge c; wave a : 0 1 0@y; start -> y [1] }",
-      "good.rtd": "diagram g { wave a : 1 }",
+      "good.rtd": "diagram g { always a }",
     });
     const { status, stdout, stderr } = rtd(["lint", "bad.rtd", "tight.rtd", "good.rtd"], { cwd });
     expect(status).toBe(2);

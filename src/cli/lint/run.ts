@@ -1,10 +1,12 @@
+// Runs `rtd lint`: prints what is wrong with each file, or that it is well formed.
+import { cannotFail } from "../../automata/index.js";
 import { counted, InputError, printable } from "../../base/index.js";
 import { loadProtocol } from "../../bind/index.js";
 import type { DiagramFile } from "../../diagram/index.js";
 import { DiagramError, loadDiagrams } from "../../diagram/index.js";
-import type { DiagramFlags } from "../diagram-flags.js";
 import { vetFlags } from "../diagrams.js";
-import { Status } from "../status.js";
+import type { DiagramFlags } from "../flags.js";
+import { Status } from "../terminal.js";
 
 export function runLint(paths: readonly string[], flags: DiagramFlags): number {
   const loaders = [
@@ -16,7 +18,8 @@ export function runLint(paths: readonly string[], flags: DiagramFlags): number {
   for (const load of loaders) {
     try {
       const file = load();
-      if (file.unmeetable.length > 0) throw new DiagramError(file.unmeetable);
+      const problems = [...file.unmeetable, ...file.diagrams.flatMap((diagram) => cannotFail(diagram) ?? [])];
+      if (problems.length > 0) throw new DiagramError(problems);
       sound.push(file);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

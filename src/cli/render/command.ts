@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import { addDiagramFlags } from "../diagram-flags.js";
-import { collect } from "../flags.js";
+import { addDiagramFlags, collect } from "../flags.js";
 import { reportFile } from "../outputs.js";
 
 const HELP = `

@@ -5,8 +5,8 @@ import { checkProtocolName } from "../../bind/index.js";
 import { parseDiagrams } from "../../diagram/index.js";
 import { type Drawing, drawingOf, svgOf, waveDromOf } from "../../report/index.js";
 import { Names, type Unpictured, unpicturedParts } from "../../wavedrom/index.js";
-import type { DiagramFlags } from "../diagram-flags.js";
 import { readDiagramText, vetFlags } from "../diagrams.js";
+import type { DiagramFlags } from "../flags.js";
 
 interface RenderFlags extends DiagramFlags {
   readonly output?: string;

@@ -1,0 +1,2 @@
+// Where these stood before they joined problems.ts.
+export { SourceText, type Span } from "./problems.js";
