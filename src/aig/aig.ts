@@ -21,6 +21,7 @@ export interface Latch {
 
 const INPUT = -1;
 const LATCH = -2;
+const GROWTH_STEP = 2 ** 14;
 
 /** An and-inverter graph with structural hashing. A gate's operands always have lower numbers than the gate. */
 export class Aig {
@@ -31,6 +32,9 @@ export class Aig {
   /** Two words a node: a gate's operands, or a leaf's kind and its index in `inputs` or `latches`. */
   private operands = new Int32Array(2048);
   private table = new Int32Array(2048);
+
+  /** `onGrowth` is called now and then as nodes are added, and may throw to stop the building. Clones lack it. */
+  constructor(private readonly onGrowth?: () => void) {}
 
   get gateCount(): number {
     return this.size - 1 - this.inputs.length - this.latches.length;
@@ -143,6 +147,7 @@ export class Aig {
     this.operands[2 * node] = first;
     this.operands[2 * node + 1] = second;
     if (2 * this.size === this.operands.length) this.grow();
+    if (node % GROWTH_STEP === 0) this.onGrowth?.();
     return 2 * node;
   }
 

@@ -86,3 +86,10 @@ export function shiftRight(aig: Aig, word: Word, amount: Word, fill = FALSE): Wo
 export function shiftLeft(aig: Aig, word: Word, amount: Word): Word {
   return shiftRight(aig, word.toReversed(), amount).toReversed();
 }
+
+/** For each value that the word can have, from 0 up, whether it has it. */
+export function decode(aig: Aig, word: Word, enable = TRUE): Literal[] {
+  let lines = [enable];
+  for (const bit of word) lines = [not(bit), bit].flatMap((level) => lines.map((line) => aig.and(line, level)));
+  return lines;
+}

@@ -9,6 +9,7 @@ export interface RtlFlags {
   readonly define?: Record<string, string>;
   readonly parameter?: Record<string, string>;
   readonly fileList?: string[];
+  readonly yosys?: string;
 }
 
 function collectDefine(text: string, earlier: Record<string, string> = {}): Record<string, string> {
@@ -24,10 +25,11 @@ export function addRtlFlags(command: Command): Command {
     .option("-I, --include <dir>", "look for `include files here too", collect)
     .option("-D, --define <name=value>", "define a Verilog macro", collectDefine)
     .option("-G, --parameter <name=value>", "set a parameter of the top module", collectAssignment)
-    .option("-f, --file-list <file>", "read sources, +incdir+ and +define+ from a file list", collect);
+    .option("-f, --file-list <file>", "read sources, +incdir+ and +define+ from a file list", collect)
+    .option("--yosys <program>", "the Yosys that reads the RTL, or wasm, or classic (default: the best there is)");
 }
 
 export function rtlSources(files: readonly string[], flags: RtlFlags): RtlSources {
-  const { top, include, define, parameter, fileList } = flags;
-  return { files, top, includes: include, defines: define, parameters: parameter, fileLists: fileList };
+  const { top, include, define, parameter, fileList, yosys } = flags;
+  return { files, top, includes: include, defines: define, parameters: parameter, fileLists: fileList, yosys };
 }

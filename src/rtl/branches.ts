@@ -1,6 +1,7 @@
+// The `if` and `case` statements of an RTLIL process as multiplexers. Yosys's own `proc` would choose values for x.
 import { FALSE, type Literal, not, TRUE } from "../aig/index.js";
 import type { Instance } from "./draft.js";
-import type { Branch, Process, SigSpec, Switch } from "./rtlil.js";
+import { type Assignment, type Branch, type Process, type SigSpec, type Switch, type Wire, wiresOf } from "./rtlil.js";
 
 /** Yosys's temporaries for a write to an array. It sets them to x where the write is off. */
 const WRITE_TEMPORARY = /^\$\d+\$(memwr|mem2reg_wr)\$/;
@@ -28,16 +29,21 @@ class Branches {
   constructor(
     private readonly instance: Instance,
     private readonly process: Process,
+    private readonly latchInputs: ReadonlySet<Wire>,
   ) {}
+
+  /** Whether this is an x that Yosys made up for when a write or a latch is off, which nothing can read. */
+  private isFiller(branch: Branch, [target, source]: Assignment): boolean {
+    const isIdle = (wire: Wire): boolean =>
+      WRITE_TEMPORARY.test(wire.name) || (branch === this.process.body && this.latchInputs.has(wire));
+    return wiresOf(target).every(isIdle) && source.every((chunk) => typeof chunk === "string" && !/[^x]/.test(chunk));
+  }
 
   assignedBy(branch: Branch, before: (net: Literal) => Literal | undefined): Assigned {
     const assigned: Assigned = new Map();
     const current = (net: Literal): Literal | undefined => (assigned.has(net) ? assigned.get(net) : before(net));
     for (const [target, source] of branch.assignments) {
-      const isFiller =
-        target.every((chunk) => typeof chunk !== "string" && WRITE_TEMPORARY.test(chunk.wire.name)) &&
-        source.every((chunk) => typeof chunk === "string" && !/[^x]/.test(chunk));
-      const values = isFiller ? [] : this.read(source);
+      const values = this.isFiller(branch, [target, source]) ? [] : this.read(source);
       for (const [bit, net] of this.read(target).entries()) assigned.set(net, values[bit]);
     }
     for (const statement of branch.switches) {
@@ -111,8 +117,8 @@ class Branches {
 }
 
 /** Drives the nets that a process's statements assign. */
-export function addBranches(instance: Instance, process: Process): void {
-  for (const [net, value] of new Branches(instance, process).assignedBy(process.body, () => undefined)) {
+export function addBranches(instance: Instance, process: Process, latchInputs: ReadonlySet<Wire>): void {
+  for (const [net, value] of new Branches(instance, process, latchInputs).assignedBy(process.body, () => undefined)) {
     instance.draft.nets.drive([net], value === undefined ? instance.free(1, "x", process) : [value]);
   }
 }

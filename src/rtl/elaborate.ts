@@ -1,116 +1,95 @@
+// Flattens a hierarchy of RTLIL modules into one draft: each instance's wires, logic, registers and memories.
 import { resize, type Word } from "../aig/index.js";
-import { nearestNames } from "../base/index.js";
+import { groupBy } from "../base/index.js";
 import { addBranches } from "./branches.js";
-import { Draft, Instance } from "./draft.js";
-import { addLogicCell } from "./logic-cells.js";
+import { addLogicCell } from "./cells.js";
+import { type Draft, Instance } from "./draft.js";
 import { addMemory } from "./memories.js";
-import { addClockedUpdates, addLevelUpdates, initialBits } from "./registers.js";
-import type { Cell, Module, Wire } from "./rtlil.js";
-import { parseRtlil } from "./rtlil-parser.js";
-import type { SourceSet } from "./sources.js";
-import { WRAPPER } from "./sources.js";
-import type { Elaborated } from "./yosys.js";
+import { addClockedProcess, addUnclockedProcess, initialValue, STORAGE_CELLS } from "./registers.js";
+import { type Cell, type Module, type RtlilDesign, sourceNameOf, vectorType, type Wire, wiresOf } from "./rtlil.js";
 
 const MAX_DEPTH = 500;
 
-/** Names that Yosys makes up, as for the locals of a function, hold the place that they come from. */
-const isNamed = (name: string): boolean => name.startsWith("\\") && !name.includes("rtd_source_");
-const moduleName = (module: Module): string => module.attributes.get("hdlname")?.slice(1, -1) ?? module.name.slice(1);
+function addWire(instance: Instance, wire: Wire, shared: Word | undefined): void {
+  const { width, offset, declared } = wire;
+  if (!declared || width === 0) return;
+  const { draft } = instance;
+  const path = instance.pathOf(declared);
+  const bits =
+    shared ?? draft.nets.addWord(width, { kind: "net", name: path.join("."), place: instance.placeOf(wire) });
+  const plain = wire.upto ? vectorType(offset, offset + width - 1) : vectorType(offset + width - 1, offset);
+  const type = declared.type?.width === width ? declared.type : plain;
+  instance.words.set(wire, bits);
+  instance.signals.set(wire, draft.addSignals(path, type, bits, declared.direction));
+}
 
-/** Flattens a hierarchy of RTLIL modules into a draft. */
+/** A variable that is never assigned keeps its first value. One marked `anyconst` keeps any. */
+function keepInitialValues(instance: Instance): void {
+  const { nets } = instance.draft;
+  for (const wire of instance.signals.keys()) {
+    const isAny = wire.attributes.has("anyconst");
+    for (const [bit, net] of isAny || wire.attributes.has("init") ? instance.wordOf(wire).entries() : []) {
+      if (nets.isDriven(net)) continue;
+      const value = isAny ? nets.aig.addLatch(undefined) : initialValue(wire, bit);
+      if (value !== undefined) nets.setFallback(net, value);
+    }
+  }
+}
+
 class Elaborator {
-  readonly draft: Draft;
-  private readonly modules: Map<string, Module>;
-  private readonly undeclared: ReadonlySet<string>;
-  private readonly dottedNames: string[];
+  constructor(
+    private readonly draft: Draft,
+    private readonly modules: RtlilDesign["modules"],
+  ) {}
 
-  constructor(sources: SourceSet, { rtlil, undeclared }: Elaborated) {
-    this.undeclared = undeclared;
-    this.draft = new Draft(sources);
-    this.modules = parseRtlil(rtlil);
-    this.dottedNames = [...new Set(sources.code().match(/(?<=\\)\S*\.\S*/g))];
-  }
-
-  addTop(): void {
-    const { sources, nets, ports } = this.draft;
-    const module = this.modules.get(this.modules.get(`\\${WRAPPER}`)?.cells[0]?.type ?? "");
-    if (!module) throw sources.missingTop();
-    const top = this.addInstance(module, [sources.top], new Map());
-    for (const signal of top.signals.values()) {
-      if (signal.direction !== "input" && signal.direction !== "inout") continue;
-      const name = signal.path.join(".");
-      const inputs = nets.addWord(signal.bits.length, { kind: "port", name, place: undefined });
-      for (const [bit, literal] of inputs.entries()) {
-        ports.push({ literal, signal, bit });
-        if (signal.direction === "inout") nets.setFallback(signal.bits[bit], literal);
+  addTop(module: Module): void {
+    const { draft } = this;
+    const { nets } = draft;
+    const top = this.addInstance(module, [draft.sources.top], new Map());
+    for (const [{ direction }, signals] of top.signals) {
+      for (const signal of direction === "input" || direction === "inout" ? signals : []) {
+        const name = signal.path.join(".");
+        const inputs = nets.addWord(signal.bits.length, { kind: "port", name, place: undefined });
+        for (const [bit, literal] of inputs.entries()) {
+          draft.ports.push({ literal, signal, bit });
+          if (direction === "inout") nets.setFallback(signal.bits[bit], literal);
+        }
+        if (direction === "input") nets.drive(signal.bits, inputs);
+        else draft.remark("the outside drives an inout port only while the design does not", name);
       }
-      if (signal.direction === "input") nets.drive(signal.bits, inputs);
-      else this.draft.remark("the outside drives an inout port only while the design does not", name);
     }
-  }
-
-  /** Yosys joins the names of blocks with dots, which an escaped name may also hold. */
-  private pathOf(instance: Instance, rtlilName: string): string[] {
-    const name = rtlilName.slice(1);
-    const own = name.includes(".") ? this.dottedNames.find((dotted) => `.${name}`.endsWith(`.${dotted}`)) : undefined;
-    const steps = name.slice(0, name.length - (own?.length ?? 0)).split(".");
-    return [...instance.path, ...steps, own ?? ""].filter((step) => step && !step.startsWith("$"));
-  }
-
-  private addSignal(instance: Instance, wire: Wire, shared: Word | undefined): void {
-    const { width, offset, direction } = wire;
-    const path = this.pathOf(instance, wire.name);
-    const declaration = `${/[^":]*:\d+/.exec(wire.attributes.get("src") ?? "")} ${wire.name}`;
-    if (path.length > instance.path.length + 1 && this.undeclared.has(declaration)) {
-      instance.refuse(wire, `${wire.name.slice(1)} is unknown: Yosys reads no names in other modules, so use a port`);
-    }
-    const bits =
-      shared ?? this.draft.nets.addWord(width, { kind: "net", name: path.join("."), place: instance.placeOf(wire) });
-    const [left, right] = wire.upto ? [offset, offset + width - 1] : [offset + width - 1, offset];
-    const signal = { path, left, right, direction, bits };
-    instance.words.set(wire, bits);
-    instance.signals.set(wire, signal);
-    this.draft.signals.push(signal);
   }
 
   /** An inout port is its parent's very nets, given in `shared`. */
   private addInstance(module: Module, path: readonly string[], shared: ReadonlyMap<Wire, Word>): Instance {
     const { draft } = this;
     const instance = new Instance(draft, module, path);
-    draft.instances.push({ path, module: moduleName(module) });
-    for (const wire of module.wires.values()) {
-      const visible = isNamed(wire.name) && wire.width > 0 && (wire.direction || !wire.attributes.has("nosync"));
-      if (visible) this.addSignal(instance, wire, shared.get(wire));
-    }
+    draft.instances.push({ path, module: sourceNameOf(module) });
+    for (const inner of module.flattened) draft.instances.push({ ...inner, path: [...path, ...inner.path] });
+    for (const wire of module.wires.values()) addWire(instance, wire, shared.get(wire));
     for (const [target, source] of module.connections) {
-      const owner = target.find((chunk) => typeof chunk !== "string")?.wire;
+      const [owner] = wiresOf(target);
       if (owner) draft.nets.drive(instance.read(target, owner), instance.read(source, owner));
     }
+    const latches = module.cells.filter((cell) => cell.type === "$dlatch");
+    const latchInputs = new Set(latches.flatMap((cell) => wiresOf(cell.ports.get("D") ?? [])));
     for (const process of module.processes) {
-      addBranches(instance, process);
-      addClockedUpdates(instance, process);
+      addBranches(instance, process, latchInputs);
+      addClockedProcess(instance, process);
     }
-    for (const cell of module.cells) {
-      if (!cell.parameters.has("MEMID") && !addLogicCell(instance, cell)) this.addChild(instance, cell);
+    const byMemory = groupBy(module.cells, (cell) => cell.parameters.get("MEMID"));
+    const cells = byMemory.get(undefined) ?? [];
+    for (const cell of cells) {
+      if (cell.type === "$check" || STORAGE_CELLS[cell.type]) continue;
+      if (!addLogicCell(instance, cell)) this.addChild(instance, cell);
     }
-    // Telling a latch from logic takes every multiplexer of the module.
-    for (const process of module.processes) addLevelUpdates(instance, process);
-    for (const memory of module.memories) {
-      const cells = module.cells.filter((cell) => cell.parameters.get("MEMID") === JSON.stringify(memory.name));
-      addMemory(instance, memory, this.pathOf(instance, memory.name), cells);
-    }
-    this.keepInitialValues(instance);
+    // Telling a latch from logic takes every multiplexer of the module, and an assumption's clock every flip-flop.
+    for (const process of module.processes) addUnclockedProcess(instance, process);
+    for (const cell of cells) STORAGE_CELLS[cell.type]?.(instance, cell);
+    for (const cell of cells) if (cell.type === "$check") addLogicCell(instance, cell);
+    for (const memory of module.memories) addMemory(instance, memory, byMemory.get(JSON.stringify(memory.name)) ?? []);
+    keepInitialValues(instance);
     return instance;
-  }
-
-  /** A variable that is given a first value and never assigned is a constant. */
-  private keepInitialValues(instance: Instance): void {
-    const { nets } = this.draft;
-    for (const [wire, { bits }] of instance.signals) {
-      for (const [bit, value] of initialBits(wire).entries()) {
-        if (value !== undefined && !nets.isDriven(bits[bit])) nets.setFallback(bits[bit], value);
-      }
-    }
   }
 
   private addChild(parent: Instance, cell: Cell): void {
@@ -118,38 +97,42 @@ class Elaborator {
     const module = this.modules.get(cell.type);
     if (!module) {
       if (!cell.type.startsWith("\\")) parent.refuse(cell, `${cell.type} is not supported`);
-      const nearest = nearestNames(cell.type.slice(1), sources.modules(), 3).join(", ");
-      parent.refuse(cell, `no module ${cell.type.slice(1)}; add the file that holds it (nearest: ${nearest})`);
+      parent.refuse(cell, sources.missingModule(cell.type.slice(1)));
     }
     if (parent.path.length > MAX_DEPTH) parent.refuse(cell, `instances nest deeper than the limit of ${MAX_DEPTH}`);
     const ports = [...cell.ports.keys()].map((name) => {
       const wire = module.wires.get(`\\${name}`);
-      if (!wire?.direction)
-        return parent.refuse(cell, `${moduleName(module)} has no port ${name.replace("$", "number ")}`);
-      return { wire, outer: parent.port(cell, name) };
+      if (wire?.direction) return { wire, outer: parent.port(cell, name) };
+      return parent.refuse(cell, `${sourceNameOf(module)} has no port ${name.replace("$", "number ")}`);
     });
     const inouts = ports.filter(({ wire, outer }) => wire.direction === "inout" && outer.length === wire.width);
     const shared = new Map(inouts.map(({ wire, outer }) => [wire, outer]));
-    // Yosys copies an interface's wires into each module that holds or takes it, and leaves its logic unconnected.
+    // `read_verilog` copies an interface's wires into each module that holds or takes it, and leaves its logic apart.
     for (const wire of module.attributes.has("is_interface") ? module.wires.values() : []) {
       const copy = parent.module.wires.get(`${cell.name}.${wire.name.slice(1)}`);
       if (copy?.direction) return;
-      if (copy?.width === wire.width && isNamed(wire.name)) shared.set(wire, parent.wordOf(copy));
+      if (copy?.width === wire.width && wire.declared) shared.set(wire, parent.wordOf(copy));
     }
-    const path = this.pathOf(parent, isNamed(cell.name) ? cell.name : `\\${moduleName(module)}`);
+    const path = cell.declared ? parent.pathOf(cell.declared) : [...parent.path, sourceNameOf(module)];
     const child = this.addInstance(module, path, shared);
     if (module.attributes.has("blackbox")) this.draft.remark("a black box's outputs are free", path.join("."));
     for (const { wire, outer } of ports) {
       const inner = child.wordOf(wire);
       if (outer.length === 0 || inner === outer) continue;
-      if (wire.direction === "output") nets.drive(outer, resize(inner, outer.length));
-      else nets.drive(inner, resize(outer, inner.length));
+      if (wire.direction === "output") nets.drive(outer, resize(inner, outer.length, wire.isSigned));
+      else nets.drive(inner, resize(outer, inner.length, signOfConnection(cell, wire)));
     }
   }
 }
 
-export function elaborate(sources: SourceSet, design: Elaborated): Draft {
-  const elaborator = new Elaborator(sources, design);
-  elaborator.addTop();
-  return elaborator.draft;
+/** Whether what is connected to a port is a whole signed wire, which is then extended with its sign. */
+function signOfConnection(cell: Cell, port: Wire): boolean {
+  const [chunk, ...more] = cell.ports.get(port.name.slice(1)) ?? [];
+  return more.length === 0 && typeof chunk === "object" && chunk.wire.isSigned && chunk.width === chunk.wire.width;
+}
+
+export function elaborate(draft: Draft, { modules, top, remarks }: RtlilDesign): Draft {
+  new Elaborator(draft, modules).addTop(top);
+  for (const [assumption, subject] of remarks) draft.remark(assumption, subject);
+  return draft;
 }

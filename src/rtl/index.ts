@@ -1,16 +1,22 @@
+// Reads Verilog and SystemVerilog, through Yosys, as a transition system that has every run of the design.
+
 export type { Run } from "../aig/index.js";
 export { loadNetlist, netlistOf } from "./load.js";
-export type {
-  ClockEdge,
-  DesignRegister,
-  DesignScope,
-  DesignSignal,
-  Direction,
-  Edge,
-  Netlist,
-  PortInput,
-  RtlSources,
-} from "./model.js";
-export { stepsOn, wordsOf } from "./scopes.js";
+export { concretize } from "./memories.js";
+export {
+  type ClockEdge,
+  type DesignRegister,
+  type DesignScope,
+  type DesignSignal,
+  type Direction,
+  type Edge,
+  type LoadOptions,
+  type Netlist,
+  type PortInput,
+  type RtlSources,
+  stepsOn,
+  wordsOf,
+} from "./netlist.js";
 export { SourceSet } from "./sources.js";
 export { runToVcd, stepTime, VcdWriter } from "./waveform.js";
+export { findSlang } from "./yosys.js";

@@ -1,13 +1,64 @@
+// Loading a design, from its sources to a `Netlist`, with the list of what the model takes for granted.
 import { type Literal, nodeOf, not, TRUE } from "../aig/index.js";
-import { listAssumptions } from "./assumptions.js";
-import { type Clocking, soleClock, stepPerChange, stepPerEdge } from "./clocking.js";
-import type { DraftSignal } from "./draft.js";
+import { InputError } from "../base/index.js";
+import { type Flat, flatten, soleClock, stepPerChange, stepPerEdge } from "./clocking.js";
+import { Draft, type DraftSignal } from "./draft.js";
 import { elaborate } from "./elaborate.js";
-import { type Flat, flatten } from "./flatten.js";
-import { inline } from "./graph.js";
-import type { ClockEdge, DesignScope, DesignSignal, Netlist, PortInput, RtlSources } from "./model.js";
+import { refuseTestbenchCode } from "./misreadings.js";
+import type {
+  ClockEdge,
+  DesignScope,
+  DesignSignal,
+  LoadOptions,
+  MemoryPort,
+  Netlist,
+  PortInput,
+  RtlSources,
+} from "./netlist.js";
+import { type Graph, inline, type Leaf } from "./nets.js";
+import { readWithSlang } from "./read-slang.js";
+import { readWithVerilog } from "./read-verilog.js";
+import type { RtlilDesign } from "./rtlil.js";
 import { SourceSet } from "./sources.js";
-import { readWithYosys } from "./yosys.js";
+import { findSlang, MAX_LOAD_BYTES, type Watch } from "./yosys.js";
+
+const FREE_VALUES: Partial<Record<Leaf["kind"], string>> = {
+  x: "an x in the RTL is a free value",
+  z: "a wire that floats, or is driven both ways, has a free value",
+  range: "a select out of range, or a division by 0, gives a free value",
+  undriven: "an undriven wire has a free value",
+  race: "where blocks race to write or read a variable, either may come first",
+  conflict: "an unread variable with several drivers has a free value",
+};
+
+function listed(subjects: Iterable<string>): string {
+  const all = [...new Set(subjects)];
+  return all.length > 4 ? `${all.slice(0, 3).join(", ")} and ${all.length - 3} more` : all.join(", ");
+}
+
+function listAssumptions(draft: Draft, graph: Graph, netlist: Pick<Netlist, "clock" | "registers">): string[] {
+  const { aig } = graph;
+  const { clock, registers } = netlist;
+  const lines: string[] = [];
+  if (clock) {
+    const name = clock.signal.width > 1 ? `bit ${clock.bit} of ${clock.signal.name}` : clock.signal.name;
+    lines.push(`a step is one ${clock.edge === "posedge" ? "rising" : "falling"} edge of ${name}`);
+    if (draft.hasAsynchronousResets)
+      lines.push("an asynchronous reset lasts until a clock edge: no pulse falls between two");
+  } else if (aig.latches.length > 0) {
+    lines.push("clocks are free inputs, and logic has no delay: an edge samples the values from before it");
+  }
+  const startsFree = (bit: number): boolean => aig.latches[aig.indexOf(nodeOf(bit))].init === undefined;
+  const free = registers.filter(({ bits }) => bits.some(startsFree)).map(({ path }) => path.replace(/\[-?\d+\]$/, ""));
+  if (free.length > 0) lines.push(`a register with no initial value starts free (${listed(free)})`);
+  const leaves = aig.inputs.flatMap((input) => graph.leafOf(input) ?? []);
+  for (const [kind, text] of Object.entries(FREE_VALUES)) {
+    const subjects = leaves.filter((leaf) => leaf.kind === kind).map((leaf) => leaf.name || leaf.place || "unnamed");
+    if (subjects.length > 0) lines.push(`${text} (${listed(subjects)})`);
+  }
+  for (const [text, subjects] of draft.remarks) lines.push(`${text} (${listed(subjects)})`);
+  return lines;
+}
 
 interface OpenScope extends DesignScope {
   module: string | undefined;
@@ -25,9 +76,12 @@ function scopeAt(root: OpenScope, path: readonly string[]): OpenScope {
   return path.reduce((scope, name) => scope.scopes.get(name) ?? newScope(name, scope), root);
 }
 
-function assemble(flat: Flat, clocking: Clocking): Netlist {
+/** The netlist of one clocking model. `exact` flattens the design anew, with every memory. */
+function assemble(flat: Flat, isFine: boolean, reader: string, exact: () => Flat): Netlist {
+  const sole = isFine ? undefined : soleClock(flat);
+  const clocking = sole === undefined ? stepPerChange(flat) : stepPerEdge(flat, sole);
   const { draft } = flat;
-  const { graph, map: fromFlat } = inline(clocking.graph, "refuse");
+  const { graph, map: fromFlat } = inline(clocking.graph, "refuse", draft.poll);
   const map = (literal: Literal): Literal => fromFlat(flat.map(literal));
   const isClock = (literal: Literal): boolean => nodeOf(flat.map(literal)) === nodeOf(clocking.clock ?? -2);
 
@@ -65,7 +119,21 @@ function assemble(flat: Flat, clocking: Clocking): Netlist {
   for (const signal of draft.signals) signalOf(signal);
   const constraints = draft.constraints.map(map).filter((literal) => literal !== TRUE);
 
+  const mapPort = <Port extends MemoryPort>(port: Port): Port => ({
+    ...port,
+    active: map(port.active),
+    index: port.index.map(map),
+    data: port.data.map(map),
+  });
+  const abstracted = draft.abstracted.map((memory) => ({
+    ...memory,
+    reads: memory.reads.map(mapPort),
+    namedWords: memory.namedWords.map(mapPort),
+    writes: memory.writes.map((port) => ({ ...mapPort(port), enable: port.enable.map(map) })),
+  }));
+
   let fine: Netlist | undefined;
+  let whole: Netlist | undefined;
   const netlist: Netlist = {
     aig: graph.aig,
     root,
@@ -77,20 +145,70 @@ function assemble(flat: Flat, clocking: Clocking): Netlist {
     constraints,
     assumptions: listAssumptions(draft, graph, { clock, registers }),
     fineGrained: () => {
-      fine ??= clock ? assemble(flat, stepPerChange(flat)) : netlist;
+      fine ??= clock ? assemble(flat, true, reader, exact) : netlist;
       return fine;
     },
+    abstracted,
+    withMemories: () => {
+      whole ??= abstracted.length > 0 ? assemble(exact(), !clock, reader, exact) : netlist;
+      return whole;
+    },
+    reader,
   };
   return netlist;
 }
 
-export async function netlistOf(sources: SourceSet): Promise<Netlist> {
-  const flat = flatten(elaborate(sources, await readWithYosys(sources)));
-  const clock = soleClock(flat);
-  return assemble(flat, clock === undefined ? stepPerChange(flat) : stepPerEdge(flat, clock));
+/** A function that throws once loading has taken too long or too much memory. */
+function watchLimits({ signal, deadline = Infinity }: LoadOptions, top: string): () => void {
+  const before = process.memoryUsage.rss();
+  return () => {
+    signal?.throwIfAborted();
+    if (performance.now() > deadline) throw new DOMException("the design was not loaded in time", "TimeoutError");
+    if (process.memoryUsage.rss() - before <= MAX_LOAD_BYTES) return;
+    throw new InputError(
+      `${top}: loading it takes over ${MAX_LOAD_BYTES / 2 ** 20} MiB; make it smaller with -G or -D`,
+    );
+  };
+}
+
+/** `read_slang` is strict, and lacks a few things that `read_verilog` has, so that gets a try at what it refuses. */
+async function read(sources: SourceSet, watch: Watch): Promise<RtlilDesign> {
+  const slang = await findSlang(sources.yosys);
+  if (!slang) return readWithVerilog(sources, watch);
+  try {
+    return await readWithSlang(sources, slang, watch);
+  } catch (refusal) {
+    if (!(refusal instanceof InputError)) throw refusal;
+    const design = await readWithVerilog(sources, watch).catch((error) => {
+      throw error instanceof InputError ? refusal : error;
+    });
+    return { ...design, reader: `${design.reader}, since read_slang says: ${refusal.message.split("\n")[0]}` };
+  }
+}
+
+export async function netlistOf(sources: SourceSet, options: LoadOptions = {}): Promise<Netlist> {
+  const { signal, abstractMemoryBits = Infinity } = options;
+  let poll = watchLimits(options, sources.top);
+  poll();
+  const design = await read(sources, { signal, poll });
+  const flattened = (mostBits: number): Flat => {
+    const draft = elaborate(new Draft(sources, mostBits, () => poll()), design);
+    refuseTestbenchCode(
+      sources,
+      draft.instances.map(({ module }) => module),
+    );
+    return flatten(draft);
+  };
+  let exact: Flat | undefined;
+  return assemble(flattened(abstractMemoryBits), false, design.reader, () => {
+    // What the caller has allocated since is not the loader's.
+    poll = watchLimits(options, sources.top);
+    exact ??= flattened(Infinity);
+    return exact;
+  });
 }
 
 /** Reads RTL as a transition system: one step an edge where one edge of one clock is all it uses, else fine-grained. */
-export async function loadNetlist(request: RtlSources): Promise<Netlist> {
-  return netlistOf(new SourceSet(request));
+export async function loadNetlist(request: RtlSources, options: LoadOptions = {}): Promise<Netlist> {
+  return netlistOf(new SourceSet(request), options);
 }

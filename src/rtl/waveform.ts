@@ -1,6 +1,6 @@
 // A run of a design as a VCD in the design's own names: a simulation, a counterexample or a witness.
 import { type Evaluator, framesOf, type Run } from "../aig/index.js";
-import type { DesignScope, DesignSignal, Netlist } from "./model.js";
+import type { DesignScope, DesignSignal, Netlist } from "./netlist.js";
 
 const CLOCK_PERIOD = 10;
 const FINE_STEP = 5;

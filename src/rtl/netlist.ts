@@ -1,4 +1,5 @@
-import type { Aig, Literal } from "../aig/index.js";
+// What the rest of the product knows of a design: its sources, its named signals, and its transition system.
+import { type Aig, FALSE, type Literal, TRUE, type Word } from "../aig/index.js";
 
 export interface RtlSources {
   readonly files: readonly string[];
@@ -6,9 +7,23 @@ export interface RtlSources {
   readonly top?: string;
   readonly includes?: readonly string[];
   readonly defines?: Readonly<Record<string, string>>;
-  /** Parameters of the top module, each a Verilog constant. */
+  /** Parameters of the top module, each a Verilog constant or a type. `port.NAME` is one of an interface port. */
   readonly parameters?: Readonly<Record<string, string>>;
   readonly fileLists?: readonly string[];
+  /** A native Yosys with `read_slang`, `wasm` for its WebAssembly build, or `classic` for `read_verilog`. */
+  readonly yosys?: string;
+}
+
+export interface LoadOptions {
+  /** Stops Yosys. Loading then throws the signal's reason. */
+  readonly signal?: AbortSignal;
+  /**
+   * On the clock of `performance.now()`. No signal can fire while the graph is being built, so that work watches this,
+   * also in `fineGrained` and `withMemories`, and throws an error named `TimeoutError`.
+   */
+  readonly deadline?: number;
+  /** Memories of more bits than this are left out of the graph: see `Netlist.abstracted`. */
+  readonly abstractMemoryBits?: number;
 }
 
 export type Edge = "posedge" | "negedge";
@@ -21,7 +36,7 @@ export interface DesignSignal {
   /** The declared range, `[left:right]`. */
   readonly left: number;
   readonly right: number;
-  /** Only a port has one. */
+  /** Only a port has one, or a field of a port, or a member of one of the top's interface ports. */
   readonly direction: Direction | undefined;
   /** Least significant first. */
   readonly bits: readonly Literal[];
@@ -29,7 +44,10 @@ export interface DesignSignal {
   readonly clockBits: readonly number[];
 }
 
-/** An instance, or a named or generated block. The top module is the one scope under the nameless root. */
+/**
+ * An instance, a named or generated block, or the fields of a struct, which is also a signal of the same name beside
+ * the scope. The top module is the one scope under the nameless root.
+ */
 export interface DesignScope {
   readonly name: string;
   readonly parent: DesignScope | undefined;
@@ -64,6 +82,32 @@ export interface PortInput {
   readonly latch: Literal | undefined;
 }
 
+/** A port of a memory. `index` counts words from the lowest address, and means nothing unless `active`. */
+export interface MemoryPort {
+  readonly active: Literal;
+  readonly index: Word;
+  readonly data: Word;
+}
+
+export interface MemoryWritePort extends MemoryPort {
+  /** For each bit of the word. */
+  readonly enable: Word;
+}
+
+/** A memory that has no latches in the graph. The data of its read ports are free inputs. */
+export interface AbstractMemory {
+  readonly path: string;
+  readonly width: number;
+  readonly size: number;
+  readonly reads: readonly MemoryPort[];
+  /** Its words that are signals, as further read ports. */
+  readonly namedWords: readonly MemoryPort[];
+  /** A later one wins. */
+  readonly writes: readonly MemoryWritePort[];
+  /** By index, the digits of each word that has a first value, least significant first: 0, 1 or x. */
+  readonly initial: ReadonlyMap<number, string>;
+}
+
 /**
  * A design as a transition system.
  *
@@ -89,4 +133,20 @@ export interface Netlist {
   readonly assumptions: readonly string[];
   /** The same design with its clocks as free inputs. Paths are the same; literals and objects are not. */
   fineGrained(): Netlist;
+  /** The memories that are left out, so that the graph has runs that the design lacks. `concretize` tells them apart. */
+  readonly abstracted: readonly AbstractMemory[];
+  /** The same design in the same model, with no memory left out. Paths are the same; literals and objects are not. */
+  withMemories(): Netlist;
+  /** What read the sources, such as `read_slang in Yosys 0.69`. */
+  readonly reader: string;
+}
+
+/** Whether the steps of the signal's netlist are exactly these edges of it. If not, use `fineGrained()`. */
+export function stepsOn(signal: DesignSignal, edge: Edge): boolean {
+  return signal.clockBits.includes(0) && signal.bits[0] === (edge === "posedge" ? FALSE : TRUE);
+}
+
+/** The inputs and registers, each as one word. */
+export function wordsOf({ ports, registers }: Netlist): (readonly Literal[])[] {
+  return [...new Set(ports.map((port) => port.signal)), ...registers].map((item) => item.bits);
 }

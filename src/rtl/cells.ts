@@ -1,7 +1,9 @@
-import { type Aig, choose, FALSE, type Literal, negate, not, resize, TRUE, type Word } from "../aig/index.js";
-import * as words from "../aig/words.js";
+// The meaning of Yosys's cells that hold no state: operators, multiplexers and `assume` statements.
+import { type Aig, choose, FALSE, type Literal, negate, not, resize, TRUE, type Word, words } from "../aig/index.js";
+import type { Instance } from "./draft.js";
+import { type Cell, digitsOf, flag, numberOf, widthOf } from "./rtlil.js";
 
-export interface Operands {
+interface Operands {
   readonly aig: Aig;
   readonly a: Word;
   readonly b: Word;
@@ -79,8 +81,7 @@ const equal = comparison(words.equal);
 const unequal = comparison((aig, a, b) => not(words.equal(aig, a, b)));
 
 /** Yosys's cells with operands A and B and a result Y. */
-export const OPERATORS: Readonly<Record<string, Operator | undefined>> = {
-  $buf: widened,
+const OPERATORS: Readonly<Record<string, Operator | undefined>> = {
   $pos: widened,
   $not: (operands) => widened(operands).map(not),
   $neg: (operands) => negate(operands.aig, widened(operands)),
@@ -124,3 +125,111 @@ export const OPERATORS: Readonly<Record<string, Operator | undefined>> = {
     );
   },
 };
+
+function addOperator(instance: Instance, cell: Cell): boolean {
+  const operator = OPERATORS[cell.type];
+  if (!operator) return false;
+  const { nets } = instance.draft;
+  const width = widthOf(cell.ports.get("Y") ?? []);
+  const [a, b] = [instance.port(cell, "A"), instance.port(cell, "B")];
+  const isUnknown = (literal: Literal): boolean => ["x", "z"].includes(nets.leafOf(literal)?.kind ?? "");
+  let result: Word;
+  if ((cell.type === "$eqx" || cell.type === "$nex") && a.some(isUnknown) !== b.some(isUnknown)) {
+    instance.draft.remark("every bit is 0 or 1, so nothing is === x or z", instance.placeOf(cell));
+    result = [cell.type === "$eqx" ? FALSE : TRUE];
+  } else {
+    const [aSigned, bSigned] = [flag(cell, "A_SIGNED"), flag(cell, "B_SIGNED")];
+    const unknown = (): Word => instance.free(width, "range", cell);
+    result = operator({ aig: nets.aig, a, b, aSigned, bSigned, width, unknown });
+  }
+  instance.drive(cell, "Y", resize(result, width));
+  return true;
+}
+
+/** The outputs of a cell that passes on one of its inputs. `Nets.choose` lets a z or a held value through as it is. */
+function multiplex(instance: Instance, cell: Cell): Word | undefined {
+  const { nets } = instance.draft;
+  const port = (name: string): Word => instance.port(cell, name);
+  const width = widthOf(cell.ports.get("Y") ?? []);
+  const pick = (select: Literal, whenTrue: Word, whenFalse: Word): Word =>
+    whenTrue.map((literal, bit) => nets.choose(select, literal, whenFalse[bit]));
+  switch (cell.type) {
+    case "$mux":
+      return pick(port("S")[0], port("B"), port("A"));
+    case "$tribuf":
+      return pick(port("EN")[0], port("A"), instance.free(width, "z", cell));
+    case "$bwmux": {
+      const [selects, whenTrue, whenFalse] = ["S", "B", "A"].map(port);
+      return selects.map((select, bit) => nets.choose(select, whenTrue[bit], whenFalse[bit]));
+    }
+    case "$bmux": {
+      // An x among the choices stands for an index that is out of range.
+      const outside = instance.free(width, "range", cell);
+      let choices: Word = port("A").map((bit, at) => (nets.leafOf(bit)?.kind === "x" ? outside[at % width] : bit));
+      for (const select of port("S").toReversed()) {
+        choices = choose(nets.aig, select, choices.slice(choices.length / 2), choices.slice(0, choices.length / 2));
+      }
+      return choices;
+    }
+    case "$demux": {
+      const data = port("A");
+      return words.decode(nets.aig, port("S")).flatMap((chosen) => data.map((bit) => nets.aig.and(chosen, bit)));
+    }
+    default:
+      return undefined;
+  }
+}
+
+function addCheck(instance: Instance, cell: Cell): void {
+  const { draft } = instance;
+  const { aig } = draft.nets;
+  const place = instance.placeOf(cell);
+  const flavor = cell.parameters.get("FLAVOR");
+  if (flavor !== '"assume"') {
+    draft.remark("the RTL's own assertions and covers are ignored", place);
+    return;
+  }
+  const rising = digitsOf(cell.parameters.get("TRG_POLARITY") ?? "0");
+  const triggers = instance.port(cell, "TRG").map((literal, index) => (rising[index] === "1" ? literal : not(literal)));
+  // Of `posedge rst or posedge clk`, the clock is the one that clocks registers too.
+  const clock = triggers.find((trigger) => draft.ticks.has(trigger)) ?? triggers.at(0);
+  let when = TRUE;
+  if (flag(cell, "TRG_ENABLE")) when = clock === undefined ? draft.firstStep() : draft.tick(clock, place);
+  const resetting = aig.any(triggers.filter((trigger) => trigger !== clock));
+  draft.constraints.push(
+    not(aig.all([when, not(resetting), instance.port(cell, "EN")[0], not(instance.port(cell, "A")[0])])),
+  );
+  draft.remark("the RTL's assume statements hold", place);
+}
+
+/** Adds a cell that holds none of the design's state. Returns false if it is of another kind. */
+export function addLogicCell(instance: Instance, cell: Cell): boolean {
+  const { draft } = instance;
+  const chosen = multiplex(instance, cell);
+  if (chosen) {
+    instance.drive(cell, "Y", chosen);
+    return true;
+  }
+  switch (cell.type) {
+    case "$check":
+      addCheck(instance, cell);
+      return true;
+    case "$anyseq":
+      instance.drive(cell, "Y", instance.free(numberOf(cell, "WIDTH"), "any", cell));
+      return true;
+    case "$anyconst":
+      instance.drive(
+        cell,
+        "Y",
+        instance.port(cell, "Y").map(() => draft.nets.aig.addLatch(undefined)),
+      );
+      return true;
+    case "$initstate":
+      instance.drive(cell, "Y", [draft.firstStep()]);
+      return true;
+    case "$print":
+      return true;
+    default:
+      return addOperator(instance, cell);
+  }
+}
