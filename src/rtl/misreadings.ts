@@ -2,7 +2,17 @@
 // some of the design's runs would give false proofs, so each is either rewritten into a form that is read rightly, or
 // refused. Most concern only `read_verilog`.
 import type { InputError } from "../base/index.js";
-import { type Module, type SigSpec, type Switch, sourceNameOf, type Wire, wiresOf } from "./rtlil.js";
+import {
+  type Cell,
+  flag,
+  type Module,
+  type SigSpec,
+  type Switch,
+  sourceNameOf,
+  type Wire,
+  widthOf,
+  wiresOf,
+} from "./rtlil.js";
 import type { Definition, SourceFile, SourceSet } from "./sources.js";
 import {
   applyEdits,
@@ -136,19 +146,28 @@ export function classicText(sources: SourceSet, file: SourceFile): string {
 /** Where an array has become separate registers, a `case` on the low bits of an index picks one. It gets them all. */
 export function restoreIndices(module: Module): void {
   const isMark = (signal: SigSpec | undefined): boolean => new RegExp(`^0{${INDEX_BITS},}$`).test(String(signal));
-  const cells = module.cells.filter(({ type, ports }) => type === "$xor" && isMark(ports.get("B")));
-  const indices = new Map<Wire, Wire>(
-    cells.flatMap(({ ports }) => wiresOf(ports.get("Y") ?? []).map((wire) => [wire, wire])),
+  const outputOf = ({ ports }: Cell): Wire => wiresOf(ports.get("Y") ?? [])[0];
+  // The sign of an unsigned index is put in as 0, so that a `case` that lists every word is seen to need no default.
+  const comparisons = module.cells.filter(
+    (cell) => cell.type === "$lt" && !flag(cell, "A_SIGNED") && cell.ports.get("B")?.join() === "0",
   );
+  const zeros = new Set(comparisons.map(outputOf));
+  const indices = new Map<Wire, SigSpec>();
+  for (const cell of module.cells.filter(({ type, ports }) => type === "$xor" && isMark(ports.get("B")))) {
+    const index = (cell.ports.get("A") ?? []).map((chunk) =>
+      typeof chunk !== "string" && zeros.has(chunk.wire) ? "0" : chunk,
+    );
+    indices.set(outputOf(cell), widthOf(index) >= INDEX_BITS ? index : (cell.ports.get("Y") ?? []));
+  }
   for (const [target, source] of module.connections) {
     const [[copy], index] = [wiresOf(target), indices.get(wiresOf(source)[0])];
     if (index && copy.name.includes("$mem2reg_")) indices.set(copy, index);
   }
   const restore = (statement: Switch): void => {
-    const wire = indices.get(wiresOf(statement.subject)[0]);
-    if (wire) statement.subject = [{ wire, offset: 0, width: wire.width }];
+    const index = indices.get(wiresOf(statement.subject)[0]);
+    if (index) statement.subject = index;
     for (const branch of statement.branches) {
-      if (wire) branch.patterns = branch.patterns.map((pattern) => [pattern.join("").padEnd(wire.width, "0")]);
+      if (index) branch.patterns = branch.patterns.map((pattern) => [pattern.join("").padEnd(widthOf(index), "0")]);
       branch.switches.forEach(restore);
     }
   };

@@ -8,7 +8,7 @@ import { possibleValues } from "./support.js";
 /** Paths that start with `@` are in a folder of these files, which messages then leave out. */
 async function loadIn(files, options = {}) {
   const folder = scratch(files);
-  const request = JSON.stringify({ files: [`@${Object.keys(files)[0]}`], ...options });
+  const request = JSON.stringify({ files: [`@${Object.keys(files)[0]}`], yosys: "classic", ...options });
   return loadNetlist(JSON.parse(request.replaceAll('"@', `"${folder}/`))).catch((error) => {
     if (error instanceof InputError) return error.message.replaceAll(join(folder, "/"), "");
     throw error;

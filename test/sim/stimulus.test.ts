@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { stepTime } from "../../src/rtl/index.js";
+import { runToVcd, stepTime } from "../../src/rtl/index.js";
 import { findControls, randomRun } from "../../src/sim/stimulus.js";
 import { load, signal } from "../rtl/support.js";
 import { rtdJson, scratch } from "../support/run.js";
