@@ -1,7 +1,17 @@
 // Builds the tree of scopes and signals from a dump's declarations. Tools spell one design in many ways, and this is
 // where they come to give the same paths: ranges, escapes, buses dumped bit by bit, arrays and enums.
 import { cached, InputError } from "../base/index.js";
-import { type Channel, type Enumeration, MAX_SCOPE_DEPTH, type Scope, type Signal, type ValueKind } from "./model.js";
+import {
+  type Channel,
+  type Enumeration,
+  MAX_SCOPE_DEPTH,
+  type OpenOptions,
+  type Scope,
+  type Signal,
+  type ValueKind,
+} from "./model.js";
+
+export const REAL_TYPES = new Set(["real", "realtime", "shortreal", "real_parameter"]);
 
 /** A declared variable's name, apart from the bits that it covers. */
 interface Reference {
@@ -198,13 +208,14 @@ function parseEnumeration(text: string): Enumeration | undefined {
 /** A scope that has been entered. An array is none of its own: it only lends its name to its elements. */
 interface OpenScope {
   readonly scope: ScopeNode;
+  readonly declaredName: string;
   readonly array?: string;
 }
 
 /** Takes a dump's declarations in their order. */
 export class HierarchyBuilder {
   private readonly root = new ScopeNode("", undefined);
-  private readonly open: OpenScope[] = [{ scope: this.root }];
+  private readonly open: OpenScope[] = [{ scope: this.root, declaredName: "" }];
   /** Variables that share a scope and a name, by the first of them. */
   private readonly namesakes = new Map<Signal, Variable[]>();
   private readonly enumerations = new Map<number, Enumeration | undefined>();
@@ -213,7 +224,10 @@ export class HierarchyBuilder {
   private nextIsArray = false;
 
   /** `place` words the file and the place for an error. */
-  constructor(private readonly place: () => string) {}
+  constructor(
+    private readonly place: () => string,
+    private readonly onVariable?: OpenOptions["onVariable"],
+  ) {}
 
   /** Whether the attributes so far say that the next variable is a VHDL boolean. */
   get expectsBoolean(): boolean {
@@ -235,8 +249,8 @@ export class HierarchyBuilder {
     }
     const parent = this.open[this.open.length - 1].scope;
     const name = this.elementName(declaredName);
-    if (isArray || this.nextIsArray) this.open.push({ scope: parent, array: name });
-    else this.open.push({ scope: name === "" ? parent : parent.child(unescapeName(name)) });
+    if (isArray || this.nextIsArray) this.open.push({ scope: parent, declaredName, array: name });
+    else this.open.push({ scope: name === "" ? parent : parent.child(unescapeName(name)), declaredName });
     this.forgetAttributes();
   }
 
@@ -246,7 +260,8 @@ export class HierarchyBuilder {
   }
 
   /** `reference` is the name with any range, as declared, with single spaces. Aliases pass the same channel. */
-  addVariable(reference: string, channel: Channel): void {
+  addVariable(reference: string, type: string, channel: Channel): void {
+    this.onVariable?.({ scopes: this.open.slice(1).map((open) => open.declaredName), reference, type, channel });
     const { scope } = this.open[this.open.length - 1];
     const isBits = channel.kind === "bits";
     const { name, left, right } = parseReference(this.elementName(reference), isBits ? channel.width : 0);

@@ -1,6 +1,7 @@
 // A dump, VCD or FST, as a tree of signals and a stream of their changes.
 export {
   type Channel,
+  type Declaration,
   type Dump,
   type Enumeration,
   MAX_SIGNAL_WIDTH,

@@ -56,13 +56,14 @@ export interface ReadOptions {
   readonly onProgress?: (done: number, total: number | undefined) => void;
   /** The most threads to read with. The default is the number of cores. */
   readonly threads?: number;
-  /** How much of a VCD file makes another thread worth starting. */
+  /** How much of a file makes another thread worth starting. */
   readonly bytesPerThread?: number;
 }
 
 /** An open dump whose header has been read. Broken input gives an `InputError`. */
 export interface Dump {
   readonly path: string;
+  readonly format: "vcd" | "fst";
   readonly root: Scope;
   /** Femtoseconds in a tick, if the dump says. */
   readonly timescale: bigint | undefined;
@@ -78,6 +79,18 @@ export interface Dump {
   close(): Promise<void>;
 }
 
+/** A variable as the dump spells it, which is how a waveform viewer knows it. */
+export interface Declaration {
+  /** With any backslashes, and with the scopes of arrays. */
+  readonly scopes: readonly string[];
+  /** The name, with any range. */
+  readonly reference: string;
+  /** As in a VCD: `wire`, `integer`, `parameter` and so on. */
+  readonly type: string;
+  readonly channel: Channel;
+}
+
 export interface OpenOptions {
+  readonly onVariable?: (declaration: Declaration) => void;
   readonly reader?: "native" | "vcd-stream";
 }

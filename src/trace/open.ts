@@ -12,7 +12,7 @@ export async function openDump(path: string, options: OpenOptions = {}): Promise
       if (options.reader === "vcd-stream")
         throw new InputError(`${source.name}: vcd-stream cannot read FST; leave out --reader`);
       const { openFst } = await import("./fst/dump.js");
-      const dump = await openFst(path, source.file ? undefined : source.rest());
+      const dump = await openFst(path, options, source.file ? undefined : source.rest());
       await source.close();
       return dump;
     }

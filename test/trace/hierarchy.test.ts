@@ -91,6 +91,21 @@ describe("enums", () => {
   });
 });
 
+test("a viewer can be told each variable as it was declared", async () => {
+  const vcd = savedVcd("$scope module \\a.b $end $scope sv_array m $end $var wire 4 ! m[0] [3:0] $end");
+  const fst = savedFst(scope(MODULE, "\\a.b", scope(ARRAY, "m", bits("m[0] [3:0]", 4))));
+  for (const [format, path] of Object.entries({ vcd, fst })) {
+    const declared = [];
+    const dump = await openDump(path, { onVariable: (variable) => declared.push(variable) });
+    await dump.close();
+    const [channel] = dump.root.scopes.get("a.b").signals.get("m[0]").pieces;
+    expect([dump.format, declared]).toEqual([
+      format,
+      [{ scopes: ["\\a.b", "m"], reference: "m[0] [3:0]", type: "wire", channel }],
+    ]);
+  }
+});
+
 describe("an array adds no scope", () => {
   const PATHS = ["tb.mem[0]", "tb.grid[1][2]", "tb.lane[0][3].full", "tb.lane[0][3].word[1]", "tb.after"];
 

@@ -1,15 +1,26 @@
 // Turns blocks of values, which keep each signal's changes apart, into one stream in the order of time.
 import { type ChangeSink, slotCount, TAG_DUMP_OFF, TAG_DUMP_ON } from "../records.js";
-import { type Block, type Contents, locateValues, type ValueBlock } from "./blocks.js";
+import type { Pacer } from "../source.js";
+import { BLOCK_PREFIX, type Block, type Contents, locateValues, type ValueBlock, valueBlocks } from "./blocks.js";
 import * as codes from "./codes.js";
 import type { FstChannel } from "./declarations.js";
-import { checkSize, FstFault, type FstFile, type Packed } from "./file.js";
-import { type Kernel, unpack } from "./kernel.js";
+import { checkSize, FstFault, FstFile, type Packed, worded } from "./file.js";
+import { type Kernel, unpack, withKernel } from "./kernel.js";
 
-/** Signal handlers and progress lines run only when the event loop gets a turn. */
-const MILLISECONDS_A_TURN = 50;
+/** All that a thread needs to read some signals' changes. It is plain data, and so can be sent to one. */
+export interface ChangeRequest {
+  readonly path: string;
+  readonly descriptor: number;
+  readonly contents: Contents;
+  /** The stored length of each of the file's signals. */
+  readonly lengths: Int32Array;
+  readonly wanted: readonly FstChannel[];
+}
 
-const laneAt = (index: number): number => codes.FREE_MEMORY + index * codes.LANE_BYTES;
+/** Node has this many threads for zlib. */
+const INFLATERS = 4;
+
+const chainAt = (index: number): number => codes.FREE_MEMORY + index * codes.CHAIN_BYTES;
 
 function formOf({ kind, width, length, isSpeltBoolean }: FstChannel, littleEndianReals: boolean): number {
   if (isSpeltBoolean) return codes.FORM_SPELT_BOOLEAN;
@@ -19,44 +30,45 @@ function formOf({ kind, width, length, isSpeltBoolean }: FstChannel, littleEndia
   return width === 1 ? codes.FORM_BIT : codes.FORM_VECTOR;
 }
 
-export class ChangeReader {
+class ChangeReader {
   /** Whether the sink has had enough. */
   stopped = false;
-  /** The channel of each of the kernel's lanes. */
-  private readonly lanes: FstChannel[] = [];
+  /** The channel of each of the kernel's chains. */
+  private readonly stored: FstChannel[] = [];
+  private readonly contents: Contents;
+  private readonly lengths: Int32Array;
   private switchesDone = 0;
   private lastTime: bigint | undefined;
-  private lastTurn = Date.now();
 
   constructor(
     private readonly kernel: Kernel,
     private readonly file: FstFile,
-    private readonly contents: Contents,
-    private readonly channels: readonly FstChannel[],
-  ) {}
-
-  begin(wanted: readonly FstChannel[], sink: ChangeSink): void {
-    const { kernel, lanes } = this;
+    { contents, lengths, wanted }: ChangeRequest,
+    sink: ChangeSink,
+    private readonly pacer: Pacer,
+  ) {
+    const { stored } = this;
+    this.contents = contents;
+    this.lengths = lengths;
     kernel.onRecords = (records) => {
       this.stopped ||= !sink(records);
     };
     kernel.calls.discardRecords();
-    kernel.bytes(laneAt(0), wanted.length * codes.LANE_BYTES);
+    kernel.bytes(chainAt(0), wanted.length * codes.CHAIN_BYTES);
     let slot = 0;
     for (const channel of wanted) {
       // A variable of no bits has no values.
       if (channel.length > 0 || channel.kind === "string" || channel.isSpeltBoolean) {
         const form = formOf(channel, this.contents.header.littleEndianReals);
-        kernel.calls.declareLane(laneAt(lanes.push(channel) - 1), slot, channel.width, form);
+        kernel.calls.declareChain(chainAt(stored.push(channel) - 1), slot, channel.width, form);
       }
       slot += slotCount(channel.width);
     }
   }
 
-  /** `onProgress` takes the share of this block that is done. */
-  async readBlock(block: Block, onProgress: (share: number) => void): Promise<void> {
-    const wanted = this.lanes.map(({ id }) => id);
-    const values = locateValues(this.file, block, this.channels.length, wanted);
+  async readBlock(block: Block): Promise<void> {
+    const wanted = this.stored.map(({ id }) => id);
+    const values = locateValues(this.file, block, this.lengths.length, wanted);
     if (this.lastTime === undefined) await this.readFrame(values);
     await this.load(values);
     for (let done = 0; !this.stopped; ) {
@@ -64,10 +76,8 @@ export class ChangeReader {
       if (size === 0) return;
       this.readWindow(size);
       done += size;
-      if (Date.now() - this.lastTurn < MILLISECONDS_A_TURN) continue;
-      onProgress(done / values.timeCount);
-      await new Promise(setImmediate);
-      this.lastTurn = Date.now();
+      if (this.pacer.due)
+        await this.pacer.pause(Math.round(block.start + (done / values.timeCount) * (block.end - block.start)));
     }
   }
 
@@ -83,26 +93,26 @@ export class ChangeReader {
 
   /** Only the first block's frame is news: it holds what was set before the first time was given. */
   private async readFrame({ firstTime, frame, frameSignals }: ValueBlock): Promise<void> {
-    const { kernel, lanes, channels } = this;
-    const offsets = new Float64Array(Math.min(frameSignals, channels.length) + 1);
-    for (let id = 1; id < offsets.length; id++) offsets[id] = offsets[id - 1] + channels[id - 1].length;
+    const { kernel, stored, lengths } = this;
+    const offsets = new Float64Array(Math.min(frameSignals, lengths.length) + 1);
+    for (let id = 1; id < offsets.length; id++) offsets[id] = offsets[id - 1] + lengths[id - 1];
     if (offsets[frameSignals] !== frame.size) throw new FstFault("the frame does not fit the hierarchy's signals");
-    const start = laneAt(lanes.length);
+    const start = chainAt(stored.length);
     const bytes = await unpack(kernel, this.file, frame, start, "the frame");
     const readReal = this.contents.header.littleEndianReals ? bytes.readDoubleLE : bytes.readDoubleBE;
     this.lastTime = firstTime;
     kernel.calls.addTime(firstTime);
-    for (const [index, { id, kind, length }] of lanes.entries()) {
+    for (const [index, { id, kind, length }] of stored.entries()) {
       if (id >= frameSignals || length === 0) continue;
       // A writer starts each real as NaN, where a VCD has no value at all.
       if (kind === "real" && Number.isNaN(readReal.call(bytes, offsets[id]))) continue;
-      kernel.calls.addFrameValue(laneAt(index), start + offsets[id]);
+      kernel.calls.addFrameValue(chainAt(index), start + offsets[id]);
     }
   }
 
   private async load({ times, timeCount, chains }: ValueBlock): Promise<void> {
     const { kernel } = this;
-    const origin = laneAt(this.lanes.length);
+    const origin = chainAt(this.stored.length);
     const starts = new Map<Packed, number>();
     let end = origin;
     for (const part of [times, ...chains]) {
@@ -112,13 +122,22 @@ export class ChangeReader {
     }
     checkSize(end - origin, "the changes of the wanted signals");
     kernel.bytes(origin, end - origin);
-    for (const [part, start] of starts) {
-      await unpack(kernel, this.file, part, start, part === times ? "the table of times" : "a signal's changes");
+    const unpackAll = async (parts: Iterable<[Packed, number]>): Promise<void> => {
+      for (const [part, start] of parts) {
+        await unpack(kernel, this.file, part, start, part === times ? "the table of times" : "a signal's changes");
+      }
+    };
+    // The other packings overwrite what lies above their results, so they go first, and in order.
+    await unpackAll([...starts].filter(([part]) => part.packing !== "zlib"));
+    const queue = [...starts].filter(([part]) => part.packing === "zlib").values();
+    // All must have stopped writing before a fault lets another dump have the kernel.
+    for (const outcome of await Promise.allSettled(Array.from({ length: INFLATERS }, () => unpackAll(queue)))) {
+      if (outcome.status === "rejected") throw outcome.reason;
     }
     kernel.calls.beginBlock(origin, origin, origin + times.size, timeCount);
     for (const [index, chain] of chains.entries()) {
       const start = (chain && starts.get(chain)) ?? 0;
-      kernel.calls.restartLane(laneAt(index), start, start + (chain?.size ?? 0));
+      kernel.calls.restartChain(chainAt(index), start, start + (chain?.size ?? 0));
     }
   }
 
@@ -144,4 +163,25 @@ export class ChangeReader {
       this.kernel.calls.addRecord(on ? TAG_DUMP_ON : TAG_DUMP_OFF, 0, 0);
     }
   }
+}
+
+/** Reads the changes on this thread. */
+export function readChanges(request: ChangeRequest, sink: ChangeSink, pacer: Pacer): Promise<void> {
+  return withKernel(async (kernel) => {
+    let place = request.path;
+    try {
+      const file = new FstFile(request.descriptor);
+      const reader = new ChangeReader(kernel, file, request, sink, pacer);
+      let left = request.contents.valueBlocks;
+      for (const block of valueBlocks(file)) {
+        // A simulator that is still running may have finished another block since the file was opened.
+        if (left-- === 0 || reader.stopped) break;
+        place = `${request.path}: block at byte ${block.start - BLOCK_PREFIX}`;
+        await reader.readBlock(block);
+      }
+      reader.finish();
+    } catch (error) {
+      throw worded(place, error);
+    }
+  });
 }

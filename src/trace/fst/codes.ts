@@ -18,7 +18,7 @@ export const FORM_SPELT_BOOLEAN = 6;
 /** The kernel reads and writes up to this many bytes past the end of its data. */
 export const SLACK = 64;
 
-export const LANE_BYTES = 32;
+export const CHAIN_BYTES = 32;
 
 /** The kernel's own tables lie below this address, and the host hands out the rest. */
-export const FREE_MEMORY = 0x40000;
+export const FREE_MEMORY = 0x200000;

@@ -1,7 +1,7 @@
 // Unpacks and reads an FST's hierarchy: its scopes, its variables and their attributes.
 import { decodeText } from "../../base/index.js";
-import { type Attribute, HierarchyBuilder } from "../hierarchy.js";
-import { type Channel, MAX_DECLARATIONS, type Scope, STRING_WIDTH } from "../model.js";
+import { type Attribute, HierarchyBuilder, REAL_TYPES } from "../hierarchy.js";
+import { type Channel, MAX_DECLARATIONS, type OpenOptions, type Scope, STRING_WIDTH } from "../model.js";
 import { type Block, BlockType } from "./blocks.js";
 import { FREE_MEMORY, SLACK } from "./codes.js";
 import { Cursor, checkSize, FstFault, type FstFile } from "./file.js";
@@ -15,11 +15,10 @@ const ARRAY_SCOPE = 22;
 const MISCELLANEOUS_ATTRIBUTE = 0;
 const VHDL_TYPE_SUBTYPE = 2;
 const ENUM_SUBTYPE = 7;
-const LAST_VARIABLE_TYPE = 29;
-const REAL_TYPES = [3, 4, 20, 29];
-const INTEGER_TYPE = 1;
-const PORT_TYPE = 18;
-const STRING_TYPE = 21;
+/** By their codes. */
+const VARIABLE_TYPES =
+  `event integer parameter real real_parameter reg supply0 supply1 time tri triand trior trireg tri0 tri1
+wand wire wor port sparray realtime string bit logic int shortint longint byte enum shortreal`.split(/\s/);
 
 export interface FstChannel extends Channel {
   /** Its place among the file's signals, from 0. */
@@ -54,12 +53,12 @@ export async function unpackHierarchy(kernel: Kernel, file: FstFile, block: Bloc
   );
 }
 
-function channelOf(id: number, type: number, length: number, isBoolean: boolean): FstChannel {
-  if (REAL_TYPES.includes(type)) return { id, kind: "real", width: 64, length: 8 };
-  if (type === STRING_TYPE && isBoolean) return { id, kind: "bits", width: 1, length: 0, isSpeltBoolean: true };
-  if (type === STRING_TYPE) return { id, kind: "string", width: STRING_WIDTH, length: 0 };
+function channelOf(id: number, type: string, length: number, isBoolean: boolean): FstChannel {
+  if (REAL_TYPES.has(type)) return { id, kind: "real", width: 64, length: 8 };
+  if (type === "string" && isBoolean) return { id, kind: "bits", width: 1, length: 0, isSpeltBoolean: true };
+  if (type === "string") return { id, kind: "string", width: STRING_WIDTH, length: 0 };
   // A port of extended VCD has a state and two strengths for each bit, in three words.
-  const width = type === PORT_TYPE ? Math.floor((length - 2) / 3) : length;
+  const width = type === "port" ? Math.floor((length - 2) / 3) : length;
   return { id, kind: "bits", width: Math.max(width, 1), length };
 }
 
@@ -73,9 +72,9 @@ function readAttribute(cursor: Cursor, bytes: Buffer): Attribute | undefined {
   return { kind: "enum", text: start === end ? "" : decodeText(bytes.subarray(start, end)), handle };
 }
 
-export function readDeclarations(path: string, bytes: Buffer): Declarations {
+export function readDeclarations(path: string, bytes: Buffer, { onVariable }: OpenOptions): Declarations {
   const cursor = new Cursor(bytes, WHAT);
-  const builder = new HierarchyBuilder(() => path);
+  const builder = new HierarchyBuilder(() => path, onVariable);
   const channels: FstChannel[] = [];
   const clippedIntegers = new Map<Channel, string>();
   const name = (): string => {
@@ -87,10 +86,10 @@ export function readDeclarations(path: string, bytes: Buffer): Declarations {
     return decodeText(bytes.subarray(start, end)).trim().replace(/\s+/g, " ");
   };
   for (let declared = 0; !cursor.done; ) {
-    const type = cursor.byte();
-    if (type === Entry.scopeEnd) builder.leaveScope();
-    if (type === Entry.scopeEnd || type === Entry.attributeEnd) continue;
-    if (type === Entry.attribute) {
+    const code = cursor.byte();
+    if (code === Entry.scopeEnd) builder.leaveScope();
+    if (code === Entry.scopeEnd || code === Entry.attributeEnd) continue;
+    if (code === Entry.attribute) {
       const attribute = readAttribute(cursor, bytes);
       if (attribute) builder.addAttribute(attribute);
       continue;
@@ -99,23 +98,24 @@ export function readDeclarations(path: string, bytes: Buffer): Declarations {
       throw new FstFault(`${WHAT} declares more than the limit of ${MAX_DECLARATIONS} scopes and variables`);
     }
     const kindOrDirection = cursor.byte();
-    if (type === Entry.scope) {
+    if (code === Entry.scope) {
       builder.enterScope(name(), kindOrDirection === ARRAY_SCOPE);
       cursor.skipName();
       continue;
     }
-    if (type > LAST_VARIABLE_TYPE) throw new FstFault(`${WHAT} has an entry of the unknown type ${type}`);
+    const type = VARIABLE_TYPES[code];
+    if (!type) throw new FstFault(`${WHAT} has an entry of the unknown type ${code}`);
     const reference = name();
     const length = cursor.varint();
     const alias = cursor.varint();
     if (alias > channels.length) throw new FstFault(`${WHAT} has an alias of no earlier signal`);
-    if (length >= 2 ** 31 || (type === PORT_TYPE && (length < 5 || length % 3 !== 2))) {
+    if (length >= 2 ** 31 || (type === "port" && (length < 5 || length % 3 !== 2))) {
       throw new FstFault(`${WHAT} has a variable of the impossible length ${length}`);
     }
     if (alias === 0) channels.push(channelOf(channels.length, type, length, builder.expectsBoolean));
     const channel = channels[(alias || channels.length) - 1];
-    if (type === INTEGER_TYPE && length === 1) clippedIntegers.set(channel, reference);
-    builder.addVariable(reference, channel);
+    if (type === "integer" && length === 1) clippedIntegers.set(channel, reference);
+    builder.addVariable(reference, type, channel);
   }
   return { root: builder.finish(), channels, clippedIntegers };
 }

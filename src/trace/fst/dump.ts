@@ -1,23 +1,21 @@
-// An FST as a `Dump`.
+// An FST as a `Dump`: reads what the file holds, and chooses whether its changes get a thread of their own.
 import { existsSync } from "node:fs";
-import { errorCode, fileError, InputError } from "../../base/index.js";
-import { type Channel, type Dump, MAX_SIGNAL_WIDTH, type ReadOptions, type Scope } from "../model.js";
+import { availableParallelism } from "node:os";
+import { InputError } from "../../base/index.js";
+import { type Channel, type Dump, MAX_SIGNAL_WIDTH, type OpenOptions, type ReadOptions, type Scope } from "../model.js";
 import type { ChangeSink } from "../records.js";
-import { BLOCK_PREFIX, type Contents, readContents, valueBlocks } from "./blocks.js";
-import { ChangeReader } from "./changes.js";
+import { Pacer } from "../source.js";
+import { type Contents, readContents } from "./blocks.js";
+import { readChanges } from "./changes.js";
 import { FREE_MEMORY } from "./codes.js";
 import { type Declarations, readDeclarations, unpackHierarchy } from "./declarations.js";
-import { FstFault, FstFile, openSeekable } from "./file.js";
+import { FstFault, FstFile, openSeekable, worded } from "./file.js";
 import { type Kernel, unpack, withKernel } from "./kernel.js";
 
 const FEMTOSECOND = -15;
 const LONGEST_TICK = 2;
-
-/** Words a fault of the file, and lets any other error through. */
-function worded(place: string, error: unknown): unknown {
-  if (error instanceof FstFault) return new InputError(`${place}: ${error.message}`);
-  return error instanceof Error && "syscall" in error && errorCode(error) ? fileError(place, error) : error;
-}
+/** A thread takes about as long to start as this much of a file takes to unpack and sort. */
+const BYTES_WORTH_A_THREAD = 8 * 2 ** 20;
 
 /** Until it closes the dump, a writer keeps the hierarchy in a file beside it. */
 async function readSideHierarchy(kernel: Kernel, path: string): Promise<Buffer> {
@@ -39,16 +37,23 @@ async function readSideHierarchy(kernel: Kernel, path: string): Promise<Buffer> 
   }
 }
 
-function declarationsOf(path: string, file: FstFile, { hierarchy }: Contents): Promise<Declarations> {
+function declarationsOf(
+  path: string,
+  file: FstFile,
+  { hierarchy }: Contents,
+  options: OpenOptions,
+): Promise<Declarations> {
   return withKernel(async (kernel) =>
     readDeclarations(
       path,
       await (hierarchy ? unpackHierarchy(kernel, file, hierarchy) : readSideHierarchy(kernel, path)),
+      options,
     ),
   );
 }
 
 class FstDump implements Dump {
+  readonly format = "fst";
   readonly root: Scope;
   readonly timescale: bigint | undefined;
   readonly warnings: string[] = [];
@@ -82,34 +87,15 @@ class FstDump implements Dump {
     for (const name of channels.flatMap((channel) => clippedIntegers.get(channel) ?? [])) {
       this.warnings.push(`the dump holds only the lowest bit of the integer ${name}; have the simulator write VCD`);
     }
-    await withKernel((kernel) => {
-      const reader = new ChangeReader(kernel, this.file, this.contents, all);
-      reader.begin(
-        channels.map(({ id }) => all[Number(id)]),
-        sink,
-      );
-      return this.readBlocks(reader, options);
-    });
-  }
-
-  private async readBlocks(reader: ChangeReader, { onProgress }: ReadOptions): Promise<void> {
-    const { file, path } = this;
-    let place = path;
-    try {
-      let left = this.contents.valueBlocks;
-      for (const block of valueBlocks(file)) {
-        // A simulator that is still running may have finished another block since the file was opened.
-        if (left-- === 0 || reader.stopped) break;
-        place = `${path}: block at byte ${block.start - BLOCK_PREFIX}`;
-        await reader.readBlock(block, (share) => {
-          onProgress?.(Math.round(block.start + share * (block.end - block.start)), file.size);
-        });
-      }
-      reader.finish();
-    } catch (error) {
-      throw worded(place, error);
-    }
-    if (!reader.stopped) onProgress?.(file.size, file.size);
+    const { path, file, contents } = this;
+    const wanted = channels.map(({ id }) => all[Number(id)]);
+    const lengths = Int32Array.from(all, ({ length }) => length);
+    const request = { path, descriptor: file.descriptor, contents, lengths, wanted };
+    const { threads = availableParallelism(), bytesPerThread = BYTES_WORTH_A_THREAD, onProgress } = options;
+    const wantedBytes = (file.size * wanted.length) / all.length;
+    const read = threads > 1 && wantedBytes >= bytesPerThread ? (await import("./ahead.js")).readAhead : readChanges;
+    await read(request, sink, new Pacer(onProgress, file.size));
+    onProgress?.(file.size, file.size);
   }
 
   async close(): Promise<void> {
@@ -118,12 +104,12 @@ class FstDump implements Dump {
 }
 
 /** Opens an FST dump. `content` is all of its bytes, for one that comes through a pipe or out of a gzip file. */
-export async function openFst(path: string, content?: AsyncIterable<Uint8Array>): Promise<Dump> {
+export async function openFst(path: string, options: OpenOptions, content?: AsyncIterable<Uint8Array>): Promise<Dump> {
   let file: FstFile | undefined;
   try {
     file = await openSeekable(path, content);
     const contents = readContents(file);
-    return new FstDump(path, file, contents, await declarationsOf(path, file, contents));
+    return new FstDump(path, file, contents, await declarationsOf(path, file, contents, options));
   } catch (error) {
     file?.close();
     throw worded(path, error);

@@ -2,11 +2,18 @@
 import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { constants, createUnzip, unzipSync } from "node:zlib";
-import { errorCode, fileError } from "../../base/index.js";
+import { promisify } from "node:util";
+import { constants, createUnzip, unzip, unzipSync } from "node:zlib";
+import { errorCode, fileError, InputError } from "../../base/index.js";
 
-/** A break of the format or of a limit. `openFst` words it as an `InputError`, with the file and the block. */
+/** A break of the format or of a limit. It lacks the file and the block, which `worded` adds. */
 export class FstFault extends Error {}
+
+/** Words a fault of the file, and lets any other error through. */
+export function worded(place: string, error: unknown): unknown {
+  if (error instanceof FstFault) return new InputError(`${place}: ${error.message}`);
+  return error instanceof Error && "syscall" in error && errorCode(error) ? fileError(place, error) : error;
+}
 
 const MAX_VARINT_BYTES = 10;
 
@@ -84,7 +91,7 @@ export class FstFile {
   readonly size: number;
   private closed = false;
 
-  constructor(private readonly descriptor: number) {
+  constructor(readonly descriptor: number) {
     this.size = fstatSync(descriptor).size;
   }
 
@@ -125,6 +132,8 @@ export class FstFile {
 const MAX_UNPACKED_BYTES = 256 * 2 ** 20;
 
 const CHUNK_BYTES = 2 ** 20;
+/** Less than this is unpacked sooner than another thread is woken. */
+const BACKGROUND_BYTES = 32768;
 
 /** `zlib` covers gzip too. */
 export type Packing = "none" | "zlib" | "LZ4" | "FastLZ";
@@ -166,7 +175,8 @@ export async function inflate(
   try {
     if (Math.max(packed.size, packed.end - packed.start) < CHUNK_BYTES) {
       const room = Math.max(packed.size + 1, constants.Z_MIN_CHUNK);
-      accept(unzipSync(file.read(packed), { chunkSize: room, maxOutputLength: room }));
+      const [bytes, options] = [file.read(packed), { chunkSize: room, maxOutputLength: room }];
+      accept(packed.size < BACKGROUND_BYTES ? unzipSync(bytes, options) : await promisify(unzip)(bytes, options));
     } else {
       const { pipeline } = await import("node:stream/promises");
       await pipeline(file.chunks(packed, CHUNK_BYTES), createUnzip({ chunkSize: CHUNK_BYTES }), async (pieces) => {

@@ -18,18 +18,18 @@ const FAULTS: Readonly<Record<number, string>> = {
   [codes.FAULT_AFTER_LAST_TIME]: "a signal changes after the block's last time",
 };
 
-/** The exports of assembly/fst.wasm.ts. Lanes and the starts and ends of data are addresses in its memory. */
+/** The exports of assembly/fst.wasm.ts. Chains and the starts and ends of data are addresses in its memory. */
 interface Calls {
   unpackLz4(input: number, inputEnd: number, output: number, outputEnd: number): number;
   unpackFastLz(input: number, inputEnd: number, output: number, outputEnd: number): number;
-  declareLane(lane: number, slot: number, width: number, form: number): void;
-  restartLane(lane: number, start: number, end: number): void;
-  addFrameValue(lane: number, start: number): void;
+  declareChain(chain: number, slot: number, width: number, form: number): void;
+  restartChain(chain: number, start: number, end: number): void;
+  addFrameValue(chain: number, start: number): void;
   addRecord(tag: number, a: number, b: number): void;
   addTime(time: bigint): void;
   discardRecords(): void;
   flush(): void;
-  beginBlock(lanesEnd: number, timesStart: number, timesEnd: number, timeCount: number): void;
+  beginBlock(chainsEnd: number, timesStart: number, timesEnd: number, timeCount: number): void;
   advanceWindow(): number;
   /** Comes back signed. */
   timeAt(place: number): bigint;

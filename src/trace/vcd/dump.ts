@@ -16,6 +16,7 @@ const MAX_THREADS = 6;
 const STRIDE_BYTES = 2 ** 20;
 
 class VcdDump implements Dump {
+  readonly format = "vcd";
   readonly root: Scope;
   readonly timescale: bigint | undefined;
   readonly warnings: string[];
@@ -102,6 +103,6 @@ function threadsFor(
   return Math.min(threads, MAX_THREADS, Math.floor(bytes / bytesPerThread));
 }
 
-export async function openVcd(path: string, source: Source, { reader }: OpenOptions = {}): Promise<Dump> {
-  return new VcdDump(path, source, await readHeader(source), reader);
+export async function openVcd(path: string, source: Source, options: OpenOptions = {}): Promise<Dump> {
+  return new VcdDump(path, source, await readHeader(source, options), options.reader);
 }

@@ -1,7 +1,7 @@
 // Reads a VCD's header: the scopes, the variables and the timescale, up to the first time or change.
 import { decodeText, InputError, parseDuration } from "../../base/index.js";
-import { HierarchyBuilder } from "../hierarchy.js";
-import { type Channel, MAX_DECLARATIONS, type Scope, STRING_WIDTH } from "../model.js";
+import { HierarchyBuilder, REAL_TYPES } from "../hierarchy.js";
+import { type Channel, MAX_DECLARATIONS, type OpenOptions, type Scope, STRING_WIDTH } from "../model.js";
 import { Pacer, type Source } from "../source.js";
 
 /** The longest word, and the longest value change. */
@@ -35,7 +35,6 @@ export interface Header {
   readonly bodyStart: Buffer;
 }
 
-const REAL_TYPES = new Set(["real", "realtime", "shortreal", "real_parameter"]);
 const BODY_KEYWORDS = new Set(["$dumpvars", "$dumpall", "$dumpon", "$dumpoff"]);
 const DECLARATIONS = new Set(["$var", "$scope", "$upscope", "$timescale", "$timezero", "$enddefinitions"]);
 const FREE_TEXTS = new Set(["$comment", "$date", "$version"]);
@@ -49,7 +48,7 @@ function decodeName(latin1: string): string {
 
 class HeaderParser {
   readonly channels = new Map<string, Channel>();
-  readonly hierarchy = new HierarchyBuilder(() => this.place);
+  readonly hierarchy: HierarchyBuilder;
   readonly warnings: string[] = [];
   timescale: bigint | undefined;
   line = 1;
@@ -62,7 +61,12 @@ class HeaderParser {
   private declarations = 0;
   private warnedOfAliases = false;
 
-  constructor(private readonly path: string) {}
+  constructor(
+    private readonly path: string,
+    { onVariable }: OpenOptions,
+  ) {
+    this.hierarchy = new HierarchyBuilder(() => this.place, onVariable);
+  }
 
   private get place(): string {
     return `${this.path}:${this.keyword ? this.keywordLine : this.line}`;
@@ -177,13 +181,13 @@ class HeaderParser {
         `line ${this.keywordLine}: identifier ${quoted(id)} is declared again with another width or type; the first one holds`,
       );
     }
-    this.hierarchy.addVariable(reference, channel);
+    this.hierarchy.addVariable(reference, type, channel);
   }
 }
 
 /** Reads up to the first value change or time, and no further than it must. */
-export async function readHeader(source: Source): Promise<Header> {
-  const parser = new HeaderParser(source.name);
+export async function readHeader(source: Source, options: OpenOptions): Promise<Header> {
+  const parser = new HeaderParser(source.name, options);
   const pacer = new Pacer();
   let offset = 0;
   let rest = "";

@@ -16,7 +16,7 @@ function succeed(program, args, cwd) {
 
 /** Compares an FST with what GTKWave's converter makes of it, and returns its history. */
 async function expectAgreement(path, folder, choose) {
-  succeed("fst2vcd", ["-f", path, "-o", "converted.vcd"], folder);
+  succeed("fst2vcd", ["--extensions", "-f", path, "-o", "converted.vcd"], folder);
   const ours = await historyOf(path, choose);
   const theirs = await historyOf(`${folder}/converted.vcd`, choose);
   expect(ours).toEqual({ ...theirs, warnings: ours.warnings });

@@ -22,7 +22,7 @@ function shown({ kind, width }, values, unknowns) {
 }
 
 /** What a checker can see of a dump: each chosen signal's value after each time at which it has a new one. */
-export async function historyOf(path, choose = () => true) {
+export async function historyOf(path, choose = () => true, options = {}) {
   const dump = await openDump(path);
   try {
     const signals = [...walkSignals(dump.root)].filter(choose);
@@ -47,28 +47,32 @@ export async function historyOf(path, choose = () => true) {
       }
       touched.clear();
     };
-    await dump.read(channels, (records) => {
-      for (let at = 0; at < records.length; at += 3) {
-        const [tag, a, b] = [records[at], records[at + 1], records[at + 2]];
-        if (tag === TAG_TIME) {
-          const next = (BigInt(b >>> 0) << 32n) | BigInt(a >>> 0);
-          if (next < time) throw new Error(`the reader went back from time ${time} to ${next}`);
-          if (next !== time) settle();
-          first ??= next;
-          time = next;
-        } else if (tag === TAG_DUMP_OFF || tag === TAG_DUMP_ON) {
-          switches.push(`${time}:${tag === TAG_DUMP_ON ? "on" : "off"}`);
-        } else {
-          const [track, word] = slots[tag];
-          const spare = Math.max(0, 32 * (word + 1) - track.channel.width);
-          if (Math.clz32(a | b) < spare) throw new Error("the reader set bits above a signal's width");
-          track.values[word] = a;
-          track.unknowns[word] = b;
-          touched.add(track);
+    await dump.read(
+      channels,
+      (records) => {
+        for (let at = 0; at < records.length; at += 3) {
+          const [tag, a, b] = [records[at], records[at + 1], records[at + 2]];
+          if (tag === TAG_TIME) {
+            const next = (BigInt(b >>> 0) << 32n) | BigInt(a >>> 0);
+            if (next < time) throw new Error(`the reader went back from time ${time} to ${next}`);
+            if (next !== time) settle();
+            first ??= next;
+            time = next;
+          } else if (tag === TAG_DUMP_OFF || tag === TAG_DUMP_ON) {
+            switches.push(`${time}:${tag === TAG_DUMP_ON ? "on" : "off"}`);
+          } else {
+            const [track, word] = slots[tag];
+            const spare = Math.max(0, 32 * (word + 1) - track.channel.width);
+            if (Math.clz32(a | b) < spare) throw new Error("the reader set bits above a signal's width");
+            track.values[word] = a;
+            track.unknowns[word] = b;
+            touched.add(track);
+          }
         }
-      }
-      return true;
-    });
+        return true;
+      },
+      options,
+    );
     settle();
     const changesOf = (piece) => tracks.get(piece)?.changes.join(" ");
     return {

@@ -1,5 +1,6 @@
 // What the FST reader reads and refuses, on files written for the purpose.
 import { spawn } from "node:child_process";
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
@@ -98,6 +99,67 @@ describe("what is read", () => {
     expect(warnings).toEqual([expect.stringContaining("cut off")]);
     rmSync(join(folder, "run.fst.hier"));
     await expect(historyOf(join(folder, "run.fst"))).rejects.toThrow(/unfinished or cut off.*run\.fst\.hier/);
+  });
+});
+
+describe("changes are sorted by time", () => {
+  const THREADED = { threads: 2, bytesPerThread: 0 };
+
+  test("when one time has more of them than there is room to sort", async () => {
+    const signals = [...clock, ...Array.from({ length: 5 }, (_, n) => ({ name: `wide${n}`, width: 65536 }))];
+    const all = (digit) => [digit, ...Array(5).fill(digit.repeat(65536))];
+    const { changes } = await read({
+      signals,
+      blocks: [
+        [
+          [0, all("0")],
+          [1, ["1"]],
+          [2, all("x")],
+          [3, all("1")],
+        ],
+      ],
+    });
+    expect(changes["top.clk"]).toBe("0:0 1:1 2:x 3:1");
+    expect(changes["top.wide4"].replace(/(.)\1+/g, "$1")).toBe("0:0 2:x 3:1");
+  });
+
+  test("alike on another thread, through many turns of its ring", async () => {
+    // Each of the wide signal's changes takes 6,144 words of the ring's two million.
+    const signals = [...clock, { name: "wide", width: 65536 }];
+    const change = (step) => Buffer.concat([Buffer.of(step > 0 ? 2 : 0), Buffer.alloc(8192, step)]);
+    const steps = ticking(1000);
+    const chains = [undefined, Buffer.concat([Buffer.of(0), ...steps.map((_, step) => change(step))])];
+    const path = saved(fstOf({ signals, blocks: [valueBlock({ signals, steps, chains }), ticking(9, 2000)] }));
+    const digestOf = async (options) => {
+      const [dump, hash] = [await openDump(path), createHash("md5")];
+      let words = 0;
+      const take = (records) => {
+        words += records.length;
+        return Boolean(hash.update(records));
+      };
+      await dump.read(
+        [...dump.root.scopes.get("top").signals.values()].map(({ pieces }) => pieces[0]),
+        take,
+        options,
+      );
+      await dump.close();
+      return { words, digest: hash.digest("hex") };
+    };
+    const alone = await digestOf({ threads: 1 });
+    expect(alone.words).toBeGreaterThan(6_000_000);
+    expect(await digestOf(THREADED)).toEqual(alone);
+  });
+
+  test("and that thread's faults are worded alike, and a sink can stop it", async () => {
+    const backwards = saved(fstOf({ signals: clock, blocks: [ticking(3, 10), ticking(3)] }));
+    await expect(historyOf(backwards, undefined, THREADED)).rejects.toThrow(
+      /run.fst: block at byte \d+: time runs back/,
+    );
+    const dump = await openDump(saved(fstOf({ signals: clock, blocks: [ticking(20000)] })));
+    const sink = vi.fn(() => false);
+    await dump.read(dump.root.scopes.get("top").signals.get("clk").pieces, sink, THREADED);
+    await dump.close();
+    expect(sink).toHaveBeenCalledOnce();
   });
 });
 

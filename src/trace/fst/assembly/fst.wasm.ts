@@ -1,37 +1,42 @@
-// Puts the lanes' changes in the order of time, for a window of the block's table of times at once.
+// Puts the chains' changes in the order of time. It is a counting sort of a stretch of times at once: one walk along
+// each chain finds how much room each time needs, and a second writes every change straight to its place.
 import {
+  CHAIN_BYTES,
   FAULT_AFTER_LAST_TIME,
   FAULT_LONG_NUMBER,
   FAULT_TIME_BACKWARDS,
   FAULT_TIMES_END,
   FREE_MEMORY,
-  LANE_BYTES,
 } from "../codes";
-import { fail } from "./host";
-import { DUE, NEVER, NEXT, readHead, writeValue } from "./lanes";
-import { flushIfFull, setWritten, TAG_TIME, writeRecord, written } from "./records";
+import { appendChanges, countChanges, DUE, NEVER, scatterChanges } from "./chains";
+import { deliver, fail } from "./host";
+import { addTime, BATCH_BYTES, flush, RECORD_BYTES, RECORDS, RECORDS_BYTES, TAG_TIME, writeRecord } from "./records";
 
-export { addFrameValue, declareLane, restartLane } from "./lanes";
+export { addFrameValue, declareChain, restartChain } from "./chains";
 export { unpackFastLz, unpackLz4 } from "./lz";
 export { addRecord, addTime, discardRecords, flush } from "./records";
 
 const WINDOW: u32 = 4096;
 const TIMES = memory.data(WINDOW * 8, 8);
-/** For each time of the window, the first lane that is due then, or 0. */
-const FIRST_DUE = memory.data(WINDOW * 4, 4);
+/** For each time of the window: first the number of its records, and then where the next of them goes. */
+const PLACES = memory.data(WINDOW * 8, 8);
+/** A chain is visited twice for each stretch, so a stretch should have several changes of each. */
+const STRETCH_BYTES_PER_CHAIN: usize = 64 * RECORD_BYTES;
 
-/** The lanes lie from `FREE_MEMORY` up to here. */
-let lanesEnd: usize = 0;
+/** The chains lie from `FREE_MEMORY` up to here. */
+let chainsEnd: usize = 0;
 let position: usize = 0;
 let tableEnd: usize = 0;
 let timeCount: u32 = 0;
 /** The window's place in the table, and its length. */
 let first: u32 = 0;
 let size: u32 = 0;
+/** How many times to try to sort at once. */
+let stretch: u32 = 1;
 
 /** The table holds each time's distance from the one before. */
-export function beginBlock(endOfLanes: usize, start: usize, end: usize, count: u32): void {
-  lanesEnd = endOfLanes;
+export function beginBlock(endOfChains: usize, start: usize, end: usize, count: u32): void {
+  chainsEnd = endOfChains;
   position = start;
   tableEnd = end;
   timeCount = count;
@@ -62,23 +67,14 @@ function readTimes(time: u64): void {
   position = at;
 }
 
-// @inline
-function enqueue(lane: usize, place: u32): void {
-  store<usize>(lane, load<usize>(FIRST_DUE + place * 4), NEXT);
-  store<usize>(FIRST_DUE + place * 4, lane);
-}
-
 /** Moves to the next window and returns its length, which is 0 after the last. */
 export function advanceWindow(): u32 {
   const lastTime = size > 0 ? timeAt(size - 1) : 0;
   first += size;
   size = min(WINDOW, timeCount - first);
   readTimes(lastTime);
-  memory.fill(FIRST_DUE, 0, size * 4);
-  for (let lane: usize = FREE_MEMORY; lane < lanesEnd; lane += LANE_BYTES) {
-    const due = load<u32>(lane, DUE);
-    if (due - first < size) enqueue(lane, due - first);
-    else if (size === 0 && due !== NEVER) fail(FAULT_AFTER_LAST_TIME);
+  for (let chain: usize = FREE_MEMORY; size === 0 && chain < chainsEnd; chain += CHAIN_BYTES) {
+    if (load<u32>(chain, DUE) !== NEVER) fail(FAULT_AFTER_LAST_TIME);
   }
   return size;
 }
@@ -90,24 +86,56 @@ export function findTime(least: u32, time: u64): u32 {
   return place;
 }
 
-/** The hot loop: writes the changes at these places of the window, and queues each lane at its next change. */
-export function interleave(from: u32, to: u32): void {
-  const base = first;
-  const length = size;
-  let at = written;
-  for (let place = from; place < to; place++) {
-    let lane = load<usize>(FIRST_DUE + place * 4);
-    if (lane === 0) continue;
+/** Gives each time from `from` its address, for as long as they fit in `room`. Returns the first that does not. */
+function layOut(from: u32, to: u32, room: usize): u32 {
+  let at = RECORDS;
+  let place = from;
+  for (; place < to; place++) {
+    const bytes = load<u64>(PLACES + place * 8) * RECORD_BYTES;
+    if (bytes + RECORD_BYTES > u64(RECORDS + room - at)) break;
     const time = timeAt(place);
-    at = writeRecord(at, TAG_TIME, u32(time), u32(time >> 32));
-    while (lane !== 0) {
-      at = flushIfFull(writeValue(lane, at));
-      const nextPlace = readHead(lane, base + place) - base;
-      if (nextPlace === place) continue;
-      const following = load<usize>(lane, NEXT);
-      if (nextPlace < length) enqueue(lane, nextPlace);
-      lane = following;
-    }
+    const start = writeRecord(at, TAG_TIME, u32(time), u32(time >> 32));
+    at = bytes === 0 ? at : start;
+    store<usize>(PLACES + place * 8, at);
+    at += usize(bytes);
   }
-  setWritten(at);
+  // Aim at three quarters of the room, since what does not fit is counted again.
+  const fitting = u32((u64(place - from) * u64(room) * 3) / (4 * u64(at - RECORDS + 1)));
+  if (place < to || to - from === stretch) stretch = max(1, min(min(fitting, 4 * stretch), WINDOW));
+  return place;
+}
+
+/** Sorts the changes of some of the times from `from` to `to`, at least the first, and returns where it stopped. */
+function sortStretch(from: u32, to: u32): u32 {
+  const table = PLACES - first * 8;
+  const chains = (chainsEnd - FREE_MEMORY) / CHAIN_BYTES;
+  memory.fill(PLACES + from * 8, 0, (to - from) * 8);
+  for (let chain: usize = FREE_MEMORY; chain < chainsEnd; chain += CHAIN_BYTES) {
+    if (load<u32>(chain, DUE) < first + to) countChanges(chain, first + to, table);
+  }
+  const stop = layOut(from, to, min(max(chains * STRETCH_BYTES_PER_CHAIN, BATCH_BYTES), RECORDS_BYTES));
+  if (stop === from) {
+    // One time has more changes than there is room for, but then they need no sorting.
+    addTime(timeAt(from));
+    for (let chain: usize = FREE_MEMORY; chain < chainsEnd; chain += CHAIN_BYTES)
+      appendChanges(chain, first + from + 1);
+    flush();
+    return from + 1;
+  }
+  for (let chain: usize = FREE_MEMORY; chain < chainsEnd; chain += CHAIN_BYTES) {
+    if (load<u32>(chain, DUE) < first + stop) scatterChanges(chain, first + stop, table);
+  }
+  for (let place = from, start = RECORDS; place < stop; place++) {
+    const end = load<usize>(PLACES + place * 8);
+    if (end === start || (end - start < BATCH_BYTES && place + 1 < stop)) continue;
+    deliver(start, end);
+    start = end;
+  }
+  return stop;
+}
+
+/** Hands over the changes at these places of the window. */
+export function interleave(from: u32, to: u32): void {
+  flush();
+  for (let place = from; place < to; ) place = sortStretch(place, min(to, place + stretch));
 }

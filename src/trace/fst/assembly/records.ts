@@ -4,10 +4,12 @@ import { deliver } from "./host";
 
 export const TAG_TIME = -1;
 
-const RECORD_BYTES: usize = 12;
-const BATCH_BYTES: usize = 8192 * RECORD_BYTES;
-/** A batch that is not yet full has room for a time and for a change of 65536 bits. */
-const RECORDS = memory.data(i32(BATCH_BYTES + 2050 * RECORD_BYTES), 16);
+export const RECORD_BYTES: usize = 12;
+/** A batch is handed over once it has this much, so that it is still in the cache. */
+export const BATCH_BYTES: usize = 8192 * RECORD_BYTES;
+/** The room for records, of which several batches may be sorted at once. */
+export const RECORDS_BYTES: usize = 20 * BATCH_BYTES;
+export const RECORDS = memory.data(i32(RECORDS_BYTES), 16);
 
 export let written: usize = 0;
 
