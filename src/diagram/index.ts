@@ -3,12 +3,15 @@
 export { groupBy } from "../base/index.js";
 export { type Params, readNumber, unsizedConstant } from "./constants.js";
 export {
+  type Columns,
   type Drawing,
   type DrawnDependency,
   type DrawnWave,
   drawingKey,
   drawingOf,
+  isWritten,
   type LevelShape,
+  placeLabels,
 } from "./drawing.js";
 export { type DiagramFile, loadDiagrams, type ParseOptions, parseDiagrams } from "./file.js";
 export { COMPARISONS, hasHistory, isSigned, isSignedComparison } from "./functions.js";

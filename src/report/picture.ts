@@ -1,6 +1,55 @@
-import { type Content, type Markup, markup, spellOut } from "./markup.js";
-import { CHARACTER_WIDTH } from "./picture-style.js";
+// Paints a scene as SVG, for a report's page or as a file of its own.
+
+import type { Drawing } from "../diagram/index.js";
+import { type Content, Markup, markup, spellOut } from "./markup.js";
 import type { Lane, Scene, Segment, Span } from "./scene.js";
+import { diagramScene } from "./scene.js";
+
+/** Pictures use a fixed-width font, so that the room a text needs is known without a browser. */
+const CHARACTER_WIDTH = 7.3;
+
+const LIGHT = {
+  paper: "#ffffff",
+  ink: "#1f2328",
+  soft: "#59636e",
+  faint: "#b6bec7",
+  bus: "#ddf0ff",
+  accent: "#0a5cc2",
+  bad: "#c81e2b",
+  badFill: "#ffe3e3",
+};
+const DARK = {
+  paper: "#0d1117",
+  ink: "#e6edf3",
+  soft: "#9fa8b2",
+  faint: "#4a535e",
+  bus: "#14304f",
+  accent: "#6cb4ff",
+  bad: "#ff7b72",
+  badFill: "#4a1a1e",
+};
+
+// Plain colours, not CSS variables, which many SVG tools cannot read.
+function colours({ paper, ink, soft, faint, bus, accent, bad, badFill }: typeof LIGHT): string {
+  return `
+.rtd .paper{fill:${paper}} .rtd text{fill:${ink}} .rtd .soft{fill:${soft}} .rtd .note{fill:${accent}}
+.rtd .line,.rtd .value,.rtd .any{stroke:${ink}} .rtd .value{fill:${bus}} .rtd .high{fill:${faint};opacity:.22} .rtd .clock{stroke:${soft}}
+.rtd .hatch,.rtd .grid{stroke:${faint}} .rtd .guide,.rtd .arrow{stroke:${accent}} .rtd .tip{fill:${accent}}
+.rtd .unknown{stroke:${bad};fill:${badFill}} .rtd .failing{fill:${badFill}}
+.rtd .broken path{stroke:${bad}} .rtd .broken text,.rtd .broken .tip{fill:${bad}}`;
+}
+
+export const PICTURE_STYLE = new Markup(`
+.rtd text{font:12px ui-monospace,Menlo,Consolas,"DejaVu Sans Mono",monospace}
+.rtd .title,.rtd .broken text{font-weight:bold} .rtd .middle{text-anchor:middle} .rtd .end{text-anchor:end}
+.rtd path{stroke-width:1.4;stroke-linejoin:round} .rtd .line,.rtd .clock{fill:none} .rtd .any{fill:url(#rtd-hatch)}
+.rtd .clock,.rtd .hatch,.rtd .guide{stroke-width:1} .rtd .grid{stroke-width:.4} .rtd .guide{stroke-dasharray:3 3}
+.rtd .broken .line,.rtd .broken .arrow{stroke-width:2.2}${colours(LIGHT)}
+@media (prefers-color-scheme:dark){${colours(DARK)}}
+`);
+
+/** A file or a page holds this once, in an `svg` of class `rtd`. */
+export const PICTURE_DEFINITIONS = markup`<defs><pattern id="rtd-hatch" width="6" height="6" patternUnits="userSpaceOnUse" patternTransform="rotate(45)"><path class="hatch" d="M3 0v6"/></pattern></defs>`;
 
 export interface Picture {
   readonly width: number;
@@ -8,7 +57,7 @@ export interface Picture {
   readonly body: Markup;
 }
 
-export const MARGIN = 12;
+const MARGIN = 12;
 const LANE_PITCH = 34;
 const WAVE_HEIGHT = 20;
 const TEXT_PITCH = 16;
@@ -21,7 +70,7 @@ const LONGEST_NAME = 40;
 
 type Scale = (column: number) => number;
 
-export function textWidth(text: string): number {
+function textWidth(text: string): number {
   return Math.ceil(spellOut(text).length * CHARACTER_WIDTH);
 }
 
@@ -180,4 +229,49 @@ export function paint(scene: Scene): Picture {
   const lastTime = x(scene.columns - 0.5) + textWidth(scene.times?.at(-1) ?? "") / 2;
   const right = Math.max(x(scene.columns), guides.right, arrows.right, lastTime);
   return { width: Math.ceil(right) + MARGIN, height: bottom + MARGIN, body };
+}
+
+const LINE_PITCH = 16;
+const SHORTEST_LINE = 64;
+
+function wrap(text: string, room: number): string[] {
+  const lines = text.replace(/\s+/g, " ").match(new RegExp(`\\S.{0,${room - 1}}(?= |$)|\\S{${room}}`, "gu"));
+  return lines ?? [];
+}
+
+/** A diagram's picture under its name, its rule and the statements that waves cannot show. */
+function captioned(drawing: Drawing): Picture {
+  const picture = paint(diagramScene(drawing));
+  const room = Math.max(Math.floor((picture.width - 2 * MARGIN) / CHARACTER_WIDTH), SHORTEST_LINE);
+  const paragraphs = [drawing.rule, drawing.conditions.join("; "), ...drawing.waves.map((wave) => wave.definition)];
+  const lines = [drawing.name, ...paragraphs.flatMap((paragraph) => wrap(paragraph ?? "", room))];
+  const caption = lines.map((line, index) => {
+    const y = MARGIN + 10 + index * LINE_PITCH;
+    return markup`<text class="${index ? "soft" : "title"}" x="${MARGIN}" y="${y}">${line}</text>\n`;
+  });
+  const offset = lines.length * LINE_PITCH + 8;
+  return {
+    width: lines.reduce((width, line) => Math.max(width, textWidth(line) + 2 * MARGIN), picture.width),
+    height: offset + picture.height,
+    body: markup`${caption}<g transform="translate(0 ${offset})">\n${picture.body}</g>`,
+  };
+}
+
+/** An SVG file with these diagrams, one under another. It has its own background, so any page can show it. */
+export function svgOf(drawings: readonly Drawing[]): string {
+  let [width, height] = [0, 0];
+  const pictures = drawings.map(captioned).map((picture) => {
+    const top = height;
+    width = Math.max(width, picture.width);
+    height += picture.height;
+    const divider = top > 0 && markup`<path class="hatch" d="M0 0H100000"/>`;
+    return markup`<g transform="translate(0 ${top})">${divider}\n${picture.body}</g>\n`;
+  });
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" class="rtd" role="img" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">
+<title>${drawings.map(({ name }) => name).join(", ")}</title>
+<style>${PICTURE_STYLE}</style>
+${PICTURE_DEFINITIONS}
+<rect class="paper" width="${width}" height="${height}" rx="6"/>
+${pictures}</svg>
+`.text;
 }

@@ -1,12 +1,14 @@
+// What a picture shows, in columns and lanes: a diagram, or the steps of a dump around a failure.
+
 import { formatDigits, formatTime } from "../base/index.js";
 import type { Failure, Waveform } from "../check/index.js";
-import type { Drawing, DrawnDependency, Shape } from "./drawing.js";
-import { layOut } from "./layout.js";
+import type { Drawing, DrawnDependency, LevelShape } from "../diagram/index.js";
+import { isWritten, placeLabels } from "../diagram/index.js";
 
 export interface Segment {
   readonly from: number;
   readonly to: number;
-  readonly shape: Shape | "unknown";
+  readonly shape: LevelShape | "unknown";
   readonly text: string;
 }
 
@@ -45,11 +47,6 @@ const STEPS_AFTER = 2;
 
 type Part = Failure["part"];
 
-/** A point that was written with no label has one like `ack#1`, which means nothing to a reader. */
-export function isWritten(label: string): boolean {
-  return !label.includes("#");
-}
-
 function isBroken({ from, to, bounds }: DrawnDependency, part: Part): boolean {
   if (part?.kind !== "dependency" || !part.labels.includes(from) || !part.labels.includes(to)) return false;
   return bounds ? part.name.endsWith(bounds.text) : !/[\])]$/.test(part.name);
@@ -72,14 +69,14 @@ function breaksWave(part: Part, name: string): boolean {
 
 /** A diagram, with the part that failed, if any, marked. */
 export function diagramScene(drawing: Drawing, part?: Part): Scene {
-  const { columns, columnOf, gaps } = layOut(drawing);
+  const { columns, columnOf, gaps } = placeLabels(drawing);
   const column = (label: string): number => columnOf.get(label) ?? 0;
   return {
     description: `Timing diagram ${drawing.name}`,
     columns,
     clock: drawing.clock && { ...drawing.clock, gaps },
-    lanes: drawing.waves.map(({ name, points }) => ({
-      name,
+    lanes: drawing.waves.map(({ name, points, keyword }) => ({
+      name: keyword ? `${keyword} ${name}` : name,
       segments: points.map(({ label, shape, text }, index) => ({
         from: column(label),
         to: index + 1 < points.length ? column(points[index + 1].label) : columns,

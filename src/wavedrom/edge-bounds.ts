@@ -1,3 +1,5 @@
+// The bounds that people write on an edge, such as `1..4 cycles` or `tSU >= 5ns`.
+
 import { formatDuration, parseDuration } from "../base/index.js";
 import { LIMITS } from "../diagram/index.js";
 

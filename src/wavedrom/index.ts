@@ -1,5 +1,5 @@
+// WaveDrom in and out: a picture's source to the text of a diagram, and a diagram to WaveDrom's JSON.
+export { WaveDromWriter } from "./export.js";
 export { type Imported, type ImportOptions, importWaveDrom } from "./import.js";
-export type { Extension } from "./model.js";
-export { Names } from "./names.js";
 export { IMPORT_LIMITS } from "./sheet.js";
-export { type Unpictured, unpicturedParts } from "./statements.js";
+export { identifier, Names } from "./tracks.js";

@@ -1,6 +1,59 @@
+// Reads WaveDrom's source as data: lanes of marks, edges between nodes, and gaps.
 import JSON5 from "json5";
 import { errorMessage, InputError } from "../base/index.js";
-import type { Edge, Extension, Lane, Mark, Notes, Sheet } from "./model.js";
+import { pictureIn } from "./page.js";
+
+/** What `rtd render` adds to a WaveDrom file, under the key `rtd`, to hold all that a picture cannot. */
+export interface Extension {
+  readonly name: string;
+  /** The label that each node stands for. */
+  readonly labels: Readonly<Record<string, string>>;
+  /** Every statement but the waves and the dependencies. */
+  readonly statements: readonly string[];
+}
+
+/** One character of a lane's `wave` or `node`, at its time in columns. */
+export interface Mark {
+  readonly time: number;
+  readonly character: string;
+  /** The text on a bus. */
+  readonly data?: string;
+}
+
+export interface Lane {
+  readonly name: string;
+  /** From the lane's key `rtd`: what stands between `wave` and the colon, if that is not just its name. */
+  readonly head?: string;
+  /** From the key `rtd_keyword`: the lane stands for `always` or `never` and its head. */
+  readonly keyword?: string;
+  readonly marks: readonly Mark[];
+  readonly nodes: readonly Mark[];
+  readonly period: number;
+  /** The time at which its wave stops. */
+  readonly end: number;
+}
+
+export interface Edge {
+  readonly text: string;
+  readonly from: string;
+  readonly to: string;
+  /** It has one arrowhead, so it shows a cause and not just a distance. */
+  readonly directed: boolean;
+  readonly label: string;
+}
+
+/** A WaveDrom file, as drawn. */
+export interface Sheet {
+  readonly title?: string;
+  readonly lanes: readonly Lane[];
+  readonly edges: readonly Edge[];
+  /** The times of the marks that say "and so on". */
+  readonly gaps: readonly number[];
+  readonly extension?: Extension;
+}
+
+/** What could not be carried over, each said once. */
+export type Notes = Set<string>;
 
 export const IMPORT_LIMITS = {
   fileBytes: 2 ** 20,
@@ -19,16 +72,6 @@ type Fields = Readonly<Record<string, unknown>>;
 
 function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** Blanks all but the source in a web page's script or a Markdown fence, so that lines keep their numbers. */
-function unwrap(text: string, notes: Notes): string {
-  const opening = /<script[^<>]{0,200}wavedrom[^<>]{0,200}>|^ {0,8}``` ?\{?wave(?:drom|json)\b.*$/gim;
-  const match = /^\s*[{/]/.test(text) ? null : opening.exec(text);
-  if (!match) return text.trimEnd().replace(/;$/, "");
-  const from = opening.lastIndex;
-  if (opening.test(text)) notes.add("the file holds several pictures; only the first was read");
-  return text.slice(0, from).replace(/[^\n]/g, " ") + text.slice(from).split(/<\/script>|```/i, 1)[0];
 }
 
 function parse(text: string, file: string): unknown {
@@ -151,7 +194,8 @@ class SheetReader {
     );
     if (fields.over || fields.under) this.notes.add(`the marks over or under \`${name}\` were left out`);
     const head = fields.rtd === undefined ? undefined : this.string(fields.rtd, `${path}.rtd`);
-    return { name, head, marks, nodes, period, end: time };
+    const keyword = ["always", "never"].find((word) => word === fields.rtd_keyword);
+    return { name, head, keyword, marks, nodes, period, end: time };
   }
 
   private edge(written: string, path: string): Edge | undefined {
@@ -174,10 +218,14 @@ class SheetReader {
   }
 }
 
-/** Reads WaveDrom's source as data. */
-export function readSheet(text: string, file: string, notes: Notes): Sheet {
+export function readSheet(text: string, file: string, picture: number | undefined, notes: Notes): Sheet {
   if (text.length > IMPORT_LIMITS.fileBytes) {
     throw new InputError(`${file}: larger than the limit of ${IMPORT_LIMITS.fileBytes / 2 ** 20} MiB`);
   }
-  return new SheetReader(file, notes).sheet(parse(unwrap(text, notes), file));
+  return new SheetReader(file, notes).sheet(
+    parse(
+      pictureIn(text, file, picture, (note) => notes.add(note)),
+      file,
+    ),
+  );
 }

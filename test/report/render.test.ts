@@ -3,9 +3,8 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Schedule } from "../../src/base/index.js";
-import { parseDiagrams } from "../../src/diagram/index.js";
+import { parseDiagrams, placeLabels } from "../../src/diagram/index.js";
 import { drawingOf, svgOf } from "../../src/report/index.js";
-import { layOut } from "../../src/report/layout.js";
 import { cases, sampleCases, scaled, seed } from "../reference/cases.js";
 import { printDiagram } from "../reference/print.js";
 import { root, rtd, scratch } from "../support/run.js";
@@ -37,7 +36,7 @@ describe("the layout", () => {
   it("follows every wave and dependency, and draws exact delays to scale unless it marks a gap", () => {
     const property = fc.property(cases({ tick: false }), ({ diagram }) => {
       const [drawing] = drawingsOf(printDiagram(diagram));
-      const { columnOf, gaps } = layOut(drawing);
+      const { columnOf, gaps } = placeLabels(drawing);
       for (const { points } of drawing.waves) {
         const columns = points.map(({ label }) => columnOf.get(label));
         expect(columns).toEqual([...new Set(columns)].sort((a, b) => a - b));
@@ -56,7 +55,7 @@ describe("the layout", () => {
   it("takes an order that only the bounds imply, and stays small for a huge bound", () => {
     const [drawing] = drawingsOf(`diagram d { clock posedge c; wave a : 0 1@slow; wave b : 0 1@quick
       start -> slow [1000000]; start -> quick [1, 3] }`);
-    const { columnOf, columns } = layOut(drawing);
+    const { columnOf, columns } = placeLabels(drawing);
     expect(columnOf.get("quick")).toBeLessThan(columnOf.get("slow"));
     expect(columns).toBeLessThan(8);
   });

@@ -1,3 +1,4 @@
+// `rtd import`: what pictures become, in files and pages, and what is refused.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
@@ -131,7 +132,108 @@ describe("a drawn picture", () => {
 
   it("keeps a name with a line break out of the diagram", () => {
     const { text } = importWaveDrom(JSON.stringify(clocked([{ name: 'a\n} "b" \u001b<', wave: "010" }])));
-    expect(text).toMatch(/^\/\/ Note: lane `a } "b" .<` became signal `a_b`.*\ndiagram text \{\n/);
+    expect(text).toMatch(/^(\/\/ .*\n)*\/\/ Note: lane `a } "b" .<` became signal `a_b`.*\ndiagram text \{\n/);
+  });
+});
+
+describe("one run is not the only one", () => {
+  const read = clocked([
+    { name: "req", wave: "01.0..." },
+    { name: "addr", wave: "x=.x...", data: "0x10" },
+    { name: "gnt", wave: "0.10..." },
+    { name: "rvalid", wave: "0..10.." },
+    { name: "rdata", wave: "x..=x..", data: "D" },
+    { name: "we", wave: "0......" },
+  ]);
+
+  it("the output starts with all that was taken as exact, and the way to loosen each", () => {
+    const { text, exact } = importWaveDrom(JSON.stringify(read));
+    expect(exact).toEqual([
+      expect.stringMatching(/^the distances drawn: req_rise -> gnt_rise \[1\], .*Widen them/),
+      expect.stringMatching(/^the order of events: req_rise, gnt_rise, req_fall, rvalid_fall\. Remove/),
+      expect.stringMatching(/^changes drawn together: req with gnt with rvalid\. Give each/),
+      expect.stringMatching(/^the numbers on buses: addr = 0x10\. Write a variable/),
+      expect.stringMatching(/^levels that never change: we = 0\. Remove/),
+      expect.stringMatching(/req = 0, gnt = 0, rvalid = 0, we = 0\. Add a `when`/),
+    ]);
+    expect(text.split("\n").slice(1, 8)).toEqual([
+      ...exact.map((line) => `// - ${line}`),
+      expect.stringContaining("--loose"),
+    ]);
+  });
+
+  it("--loose keeps the order alone, and lets data follow its own valid", () => {
+    expect(imported(read, { loose: true }).lines.slice(1)).toEqual([
+      "wave req : 0 1@req_rise 0@req_fall",
+      "wave addr : X $addr_0x10@req_rise X@req_fall",
+      "wave gnt : 0 1@gnt_rise 0@gnt_fall",
+      "wave rvalid : 0 1@rvalid_rise 0@rvalid_fall",
+      "wave rdata : X $D@rvalid_rise X@rvalid_fall",
+      "wave we : 0",
+      "req_rise -> gnt_rise",
+      ...["req_fall", "gnt_fall", "rvalid_rise"].map((label) => `gnt_rise -> ${label}`),
+      ...["req_fall", "gnt_fall", "rvalid_rise"].map((label) => `${label} -> rvalid_fall`),
+    ]);
+  });
+
+  it("--loose keeps the bounds on arrows, the numbers of a state, and changes that an edge joins", () => {
+    const lanes = [
+      { name: "go", wave: "01.0", node: ".a.c" },
+      { name: "state", wave: "=.==", data: "0 1 2", node: "..bd" },
+    ];
+    expect(imported(clocked(lanes, ["a->b max 4", "c-d"]), { loose: true }).lines.slice(1)).toEqual([
+      "wave go : 0 1@a 0@c",
+      "wave state : 0 1@b 2@c",
+      "a -> b [1, 4]",
+      "b -> c",
+    ]);
+  });
+
+  it("a picture that no run could fail is refused", () => {
+    expect(() => imported(clocked([{ name: "a", wave: "1..." }]))).toThrow(/no run could fail it/);
+  });
+});
+
+describe("a page with several pictures", () => {
+  const source = (name) => `{ signal: [\n{ name: '${name}', wave: '010' } ] }`;
+  const sources = ["{ reg: [{ bits: 8 }] }", source("first"), source("second")];
+  const indented = (text, by) => text.replace(/^/gm, " ".repeat(by));
+  const PAGES = {
+    Markdown: sources.map(
+      (each, n) =>
+        `Text {${n}}.\n\n${["```wavedrom", "~~~ wavejson", "````{wavedrom}\n:alt: x"][n]}\n${each}\n${["```", "~~~", "````"][n]}\n`,
+    ),
+    HTML: [
+      '<script src="wavedrom.min.js"></script>',
+      ...sources.map((each) => `<script type="WaveDrom">${each}</script>`),
+    ],
+    reStructuredText: sources.map((each, n) =>
+      indented(`.. wavedrom::\n   :caption: a caption\n\n${indented(each, 3)}\n\nText {${n}}.\n`, 2 * n),
+    ),
+    AsciiDoc: sources.map((each) => `[wavedrom, , svg]\n....\n${each}\n....\n`),
+  };
+
+  it.each(Object.keys(PAGES))("in %s gives the one asked for, or else the first with waves", (kind) => {
+    const page = PAGES[kind].join("\n");
+    expect(imported(page, { picture: 3 }).lines[0]).toMatch(/^wave second /);
+    expect(imported(page).lines[0]).toMatch(/^wave first /);
+    expect(imported(page).notes).toContain("3 pictures; number 2 was read, and --picture N");
+    expect(() => imported(page, { picture: 1 })).toThrow(/draws a register/);
+    expect(() => imported(page, { picture: 4 })).toThrow(/no picture 4; it holds 3 pictures/);
+    const line = page.slice(0, page.indexOf("'second'")).split("\n").length;
+    expect(() => imported(page.replace("'second'", "second"), { picture: 3 })).toThrow(`<text>:${line}:`);
+  });
+
+  it("names the file that a directive takes its picture from", () => {
+    expect(() => imported(".. wavedrom:: bus.json\n   :caption: x\n\nText.")).toThrow(/is kept in bus\.json/);
+  });
+
+  it("is read by the command", () => {
+    const cwd = scratch({ "page.rst": PAGES.reStructuredText.join("\n") });
+    expect(rtd(["import", "page.rst", "--picture", "3", "--loose"], { cwd }).stdout).toMatch(
+      /diagram page_3 .*second/s,
+    );
+    expect(rtd(["import", "page.rst", "--picture", "0"], { cwd }).status).toBe(2);
   });
 });
 
@@ -170,7 +272,11 @@ describe("rtd import", () => {
     const cwd = scratch({ "in.json5": `\ufeff${PICTURES[name].replaceAll("\n", "\r\n")}` });
     const { status, stderr } = rtd(["import", "in.json5", "-o", "out.rtd", "--name", name], { cwd });
     const { text, notes } = importWaveDrom(PICTURES[name], { name });
-    expect({ status, stderr }).toEqual({ status: 0, stderr: notes.map((note) => `note: ${note}\n`).join("") });
+    const pointer = "a picture shows one run; the top of out.rtd says what was taken as exact";
+    expect({ status, stderr }).toEqual({
+      status: 0,
+      stderr: [pointer, ...notes].map((note) => `note: ${note}\n`).join(""),
+    });
     expect(readFileSync(join(cwd, "out.rtd"), "utf8")).toBe(text);
     expect(rtd(["lint", "out.rtd"], { cwd }).status).toBe(0);
   });

@@ -63,9 +63,9 @@ function randomPicture(dice, loose) {
 
 function checker() {
   const path = join(scratch(), "run.vcd");
-  return async (picture, rows) => {
+  return async (picture, rows, options) => {
     writeFileSync(path, vcdOf(rows));
-    const { diagrams } = parseDiagrams(importWaveDrom(JSON.stringify(picture)).text);
+    const { diagrams } = parseDiagrams(importWaveDrom(JSON.stringify(picture), options).text);
     return (await checkDump(path, { diagrams })).results[0];
   };
 }
@@ -97,4 +97,22 @@ it("with no gap or arrow, a run fails if any drawn bit differs after the first c
     expect((await check(picture, rows)).failed).toBeGreaterThan(0);
   });
   await fc.assert(property, { seed, numRuns: scaled(150) });
+});
+
+it("with --loose, a run passes however long each of its cycles is drawn out, and the exact import fails it", async () => {
+  const check = checker();
+  const trials = arbitrary((dice) => ({
+    picture: randomPicture(dice, false),
+    waits: dice.times(12, () => dice.between(2, 4)),
+  }));
+  const property = fc.asyncProperty(trials, async ({ picture, waits }) => {
+    const rows = picture.signal
+      .slice(1)
+      .map((lane) =>
+        drawnValues(lane).flatMap((value, cycle, row) => Array(cycle < row.length - 1 ? waits[cycle] : 1).fill(value)),
+      );
+    expect(await check(picture, rows, { loose: true })).toMatchObject({ passed: 1, failed: 0 });
+    expect((await check(picture, rows)).failed).toBeGreaterThan(0);
+  });
+  await fc.assert(property, { seed, numRuns: scaled(100) });
 });

@@ -1,7 +1,6 @@
 // WaveDrom sources in the styles that people write, shared by the tests and the fuzzer.
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { drawingOf, waveDromOf } from "../../src/report/index.js";
-import { unpicturedParts } from "../../src/wavedrom/index.js";
+import { WaveDromWriter } from "../../src/wavedrom/index.js";
 
 export const PICTURES = {
   handshake: `// A comment, bare keys, single quotes and trailing commas.
@@ -45,5 +44,5 @@ export const PICTURES = {
 
 export function toWaveDrom(text, params = {}) {
   const [diagram] = parseDiagrams(text, { params }).diagrams;
-  return waveDromOf(drawingOf(diagram), unpicturedParts(text, params).get(diagram.name));
+  return new WaveDromWriter(text, params).write(diagram);
 }

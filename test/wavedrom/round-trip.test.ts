@@ -1,11 +1,11 @@
+// A diagram that is rendered as WaveDrom and imported again means what it meant.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import wavedrom from "wavedrom";
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { drawingOf, waveDromOf } from "../../src/report/index.js";
-import { importWaveDrom, unpicturedParts } from "../../src/wavedrom/index.js";
+import { importWaveDrom, WaveDromWriter } from "../../src/wavedrom/index.js";
 import { cases, scaled, seed } from "../reference/cases.js";
 import { printDiagram } from "../reference/print.js";
 import { root } from "../support/run.js";
@@ -13,18 +13,22 @@ import { toWaveDrom } from "./pictures.js";
 
 /** A diagram without its places and spellings. */
 function meaning(diagram) {
-  const level = ({ kind, name, value }) => (kind === "number" ? `${value.value} ${value.unknown}` : `${kind} ${name}`);
-  const { place, text, signals, waves, dependencies, ...rest } = diagram;
+  const level = ({ kind, name, value }) =>
+    kind === "number" ? `${value.value} ${value.unknown}` : `${kind} ${name} ${withoutPlaces(value)}`;
+  const { name, place, text, quotations, written, signals, waves, dependencies, ...rest } = diagram;
   const withoutPlaces = (value) =>
     JSON.stringify(value, (key, inner) => {
-      if (key === "place") return undefined;
+      if (key === "place" || key === "text") return undefined;
       return inner instanceof Map ? [...inner].sort() : typeof inner === "bigint" ? String(inner) : inner;
     });
   return {
     rest: withoutPlaces(rest),
     signals: [...signals.keys()].sort(),
-    waves: waves.map(({ name, value, points }) => [
-      name,
+    name: name.replace(/\[(\d+)\]/, "_$1"),
+    written: diagram.name.match(/\d\]?$/) ? undefined : written,
+    waves: waves.map(({ name, keyword, value, points }) => [
+      diagram.name.match(/\d\]?$/) ? undefined : name,
+      keyword,
       withoutPlaces(value),
       points.map((p) => [p.label, level(p.level)]),
     ]),
@@ -34,14 +38,15 @@ function meaning(diagram) {
       bounds?.lower,
       bounds?.upper,
       bounds?.upperOpen,
+      withoutPlaces(bounds?.computed),
     ]),
   };
 }
 
 function expectRoundTrips(text, params = {}) {
-  const parts = unpicturedParts(text, params);
+  const writer = new WaveDromWriter(text, params);
   for (const diagram of parseDiagrams(text, { params }).diagrams) {
-    const { text: back, notes } = importWaveDrom(waveDromOf(drawingOf(diagram), parts.get(diagram.name)));
+    const { text: back, notes } = importWaveDrom(writer.write(diagram));
     expect(notes).toEqual([]);
     expect(meaning(parseDiagrams(back).diagrams[0])).toEqual(meaning(diagram));
   }

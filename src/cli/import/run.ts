@@ -1,18 +1,15 @@
+// Runs `rtd import`: writes the diagram, and prints the notes.
 import { resolve } from "node:path";
-import { InputError, readText, writeWhole } from "../../base/index.js";
-import { IMPORT_LIMITS, importWaveDrom } from "../../wavedrom/index.js";
+import { InputError, printable, readText, writeWhole } from "../../base/index.js";
+import { IMPORT_LIMITS, type ImportOptions, importWaveDrom } from "../../wavedrom/index.js";
 
-interface ImportFlags {
-  readonly output?: string;
-  readonly name?: string;
-  readonly clock?: string;
-}
-
-export function runImport(file: string, { output, name, clock }: ImportFlags): void {
+export function runImport(file: string, { output, ...options }: ImportOptions & { readonly output?: string }): void {
   if (output && resolve(output) === resolve(file))
     throw new InputError(`${output}: this is the file being imported; give -o another`);
-  const { text, notes } = importWaveDrom(readText(file, IMPORT_LIMITS.fileBytes), { file, name, clock });
+  const { text, exact, notes } = importWaveDrom(readText(file, IMPORT_LIMITS.fileBytes), { ...options, file });
   if (output) writeWhole(output, text);
   else process.stdout.write(text);
+  if (output && exact.length > 0)
+    console.error(`note: a picture shows one run; the top of ${printable(output)} says what was taken as exact`);
   for (const note of notes) console.error(`note: ${note}`);
 }

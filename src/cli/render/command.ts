@@ -1,3 +1,4 @@
+// The flags of `rtd render`.
 import { type Command, Option } from "commander";
 import { addDiagramFlags, collect } from "../flags.js";
 import { reportFile } from "../outputs.js";

@@ -1,11 +1,12 @@
+// Runs `rtd render`: picks the diagrams, and writes them to a file, a folder or standard output.
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, nearestNames, packagePath, writeWhole } from "../../base/index.js";
+import { InputError, nearestNames, packagePath, readText, writeWhole } from "../../base/index.js";
 import { checkProtocolName } from "../../bind/index.js";
-import { parseDiagrams } from "../../diagram/index.js";
-import { type Drawing, drawingOf, svgOf, waveDromOf } from "../../report/index.js";
-import { Names, type Unpictured, unpicturedParts } from "../../wavedrom/index.js";
-import { readDiagramText, vetFlags } from "../diagrams.js";
+import { type Diagram, drawingOf, LIMITS, parseDiagrams } from "../../diagram/index.js";
+import { vetFlags } from "../../project/index.js";
+import { svgOf } from "../../report/index.js";
+import { identifier, Names, WaveDromWriter } from "../../wavedrom/index.js";
 import type { DiagramFlags } from "../flags.js";
 
 interface RenderFlags extends DiagramFlags {
@@ -15,8 +16,8 @@ interface RenderFlags extends DiagramFlags {
 }
 
 interface Subject {
-  readonly drawing: Drawing;
-  readonly unpictured: Unpictured;
+  readonly diagram: Diagram;
+  readonly writer: WaveDromWriter;
 }
 
 function protocolFile(name: string): string {
@@ -26,27 +27,29 @@ function protocolFile(name: string): string {
 
 function load(paths: readonly string[], { diagram: chosen, param: params = {} }: RenderFlags): Subject[] {
   const files = paths.map((file) => {
-    const { text } = readDiagramText(file);
-    return { ...parseDiagrams(text, { file, params }), parts: unpicturedParts(text, params) };
+    const text = readText(file, LIMITS.fileBytes);
+    return { ...parseDiagrams(text, { file, params }), writer: new WaveDromWriter(text, params) };
   });
   vetFlags(files, { param: params });
-  const names = files.flatMap(({ parts }) => [...parts.keys()]);
+  // A name without its index stands for all the diagrams of a `for`.
+  const spellings = (name: string): string[] => [name, name.replace(/\[.*/, "")];
+  const names = files.flatMap(({ diagrams, off }) => [
+    ...diagrams.flatMap(({ name }) => spellings(name)),
+    ...off.map(({ diagram }) => diagram),
+  ]);
   const missing = chosen?.find((name) => !names.includes(name));
   if (missing)
     throw new InputError(
       `--diagram ${missing}: no such diagram; the nearest are ${nearestNames(missing, names).join(", ")}`,
     );
 
-  const isChosen = (name: string): boolean => !chosen || chosen.includes(name);
+  const isChosen = (name: string): boolean => !chosen || spellings(name).some((each) => chosen.includes(each));
   const off = files
     .flatMap((file) => file.off)
     .filter(({ diagram }) => isChosen(diagram))
     .map(({ diagram, params }) => `${diagram} is off until --param sets ${params.join(" and ")}`);
-  const subjects = files.flatMap(({ diagrams, parts }) =>
-    diagrams.flatMap((diagram) => {
-      const unpictured = parts.get(diagram.name);
-      return unpictured && isChosen(diagram.name) ? { drawing: drawingOf(diagram), unpictured } : [];
-    }),
+  const subjects = files.flatMap(({ diagrams, writer }) =>
+    diagrams.filter(({ name }) => isChosen(name)).map((diagram) => ({ diagram, writer })),
   );
   if (subjects.length === 0) throw new InputError(`there is nothing to draw: ${off.join("; ")}`);
   for (const line of off) console.error(`note: ${line}`);
@@ -54,9 +57,9 @@ function load(paths: readonly string[], { diagram: chosen, param: params = {} }:
 }
 
 function rendered(subjects: readonly Subject[], format: RenderFlags["format"]): string {
-  if (format === "svg") return svgOf(subjects.map(({ drawing }) => drawing));
-  if (subjects.length === 1) return waveDromOf(subjects[0].drawing, subjects[0].unpictured);
-  const names = subjects.map(({ drawing }) => drawing.name).join(", ");
+  if (format === "svg") return svgOf(subjects.map(({ diagram }) => drawingOf(diagram)));
+  if (subjects.length === 1) return subjects[0].writer.write(subjects[0].diagram);
+  const names = subjects.map(({ diagram }) => diagram.name).join(", ");
   throw new InputError(`a WaveDrom file holds one diagram; give -o a folder, or pick one with --diagram: ${names}`);
 }
 
@@ -70,7 +73,7 @@ export function runRender(files: readonly string[], flags: RenderFlags): void {
   else if (/[/\\]$/.test(output) || (existsSync(output) && statSync(output).isDirectory())) {
     const names = new Names();
     for (const subject of subjects) {
-      const file = `${names.fresh(subject.drawing.name)}.${format === "svg" ? "svg" : "json"}`;
+      const file = `${names.fresh(identifier(subject.diagram.name, "diagram"))}.${format === "svg" ? "svg" : "json"}`;
       writeWhole(join(output, file), rendered([subject], format));
     }
   } else writeWhole(output, rendered(subjects, format));

@@ -1,8 +1,0 @@
-export {
-  type Drawing,
-  type DrawnDependency,
-  type DrawnWave,
-  drawingKey,
-  drawingOf,
-  type LevelShape as Shape,
-} from "../diagram/index.js";
