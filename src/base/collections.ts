@@ -1,4 +1,4 @@
-// Grouping and counting, for which Node 20 has nothing built in.
+// Grouping, counting and caching, for which Node 20 has nothing built in.
 
 /** The items under their keys, both in the order first seen. */
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
@@ -23,4 +23,13 @@ export function sum(numbers: Iterable<number>): number {
   let total = 0;
   for (const number of numbers) total += number;
   return total;
+}
+
+/** Makes a value when it is first asked for, and keeps it. */
+export function lazy<T>(make: () => T): () => T {
+  let made: { readonly value: T } | undefined;
+  return () => {
+    made ??= { value: make() };
+    return made.value;
+  };
 }
