@@ -1,3 +1,4 @@
+// The viewers' files. GTKWave itself opens its own; Surfer's is compared with its command language.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
@@ -42,6 +43,47 @@ it("finds escaped, inverted and bit-by-bit signals", () => {
   const map = ['req=tb.r<"q', "run=!tb.clk", "never=0"].flatMap((binding) => ["--map", binding]);
   expect(rtd(["check", "d.rtd", "odd.vcd", ...map, "--gtkw", "fail.gtkw"], { cwd }).status).toBe(1);
   expect(shown(cwd).signals).toBe('tb.clk tb.bits[1:0] tb.\\r<"q tb.ack tb.data[8:1]');
+});
+
+const DECLARATIONS = [
+  ["wire 8", "bare", "bare"],
+  ["integer 32", "count [31:0]", "count"],
+  ["int 32", "signed_count [31:0]", "signed_count"],
+  ["parameter 4", "LIMIT [3:0]", "LIMIT"],
+  ["wire 1", "one [0:0]", "one"],
+  ["wire 8", "mem[2] [7:0]", "mem[2]"],
+  ["wire 8", "\\regs[0] [7:0]", "regs[0]"],
+  ["wire 8", "lane[1]", "lane[1]"],
+  ["wire 8", "packed [1:0][3:0]", "packed"],
+  ["wire 8", "rising [0:7]", "rising"],
+  ["wire 1", "\\#stage.go", "#stage.go"],
+  ["string 1", "state", "state"],
+];
+
+it.each(["odd.vcd", "odd.fst"])("GTKWave opens every signal that is named for %s, however it is declared", (dump) => {
+  const variables = DECLARATIONS.map(([type, reference], n) => `$var ${type} v${n} ${reference} $end\n`).join("");
+  const names = DECLARATIONS.map((_, n) => `s${n}`);
+  const cwd = project({
+    "odd.vcd": handshakeDump([1]).replace("$upscope", `${variables}$upscope`),
+    "d.rtd": `diagram d { clock posedge clk; when 1; wave all = ${names.map((name) => `known(${name})`).join(" && ")} : 1 }`,
+  });
+  run("vcd2fst", ["odd.vcd", "odd.fst"], { cwd });
+  const map = DECLARATIONS.flatMap(([, , name], n) => ["--map", `s${n}=tb.${name}`]);
+  expect(rtd(["check", "d.rtd", dump, ...map, "--gtkw", "fail.gtkw"], { cwd }).status).toBe(1);
+  const named = readFileSync(join(cwd, "fail.gtkw"), "utf8").match(/^tb\..*/gm);
+  expect(named).toHaveLength(DECLARATIONS.length + 1);
+  expect(shown(cwd).signals).toBe(named.join(" "));
+});
+
+it("Surfer is given the signals and the failure's time in ticks, and no name that would end a command", () => {
+  const cwd = project({ "bad.vcd": handshakeDump([1, 2, 3, 12, 2]).replace("a ack", "a a;exit") });
+  expect(rtd(["check", "bus.rtd", "bad.vcd", "--map", "ack=tb.a;exit", "--surfer", "f.sucl"], { cwd }).status).toBe(1);
+  const lines = readFileSync(join(cwd, "f.sucl"), "utf8").split("\n");
+  expect(lines.filter((line) => line && !line.startsWith("#"))).toEqual([
+    ...["clk", "rst", "req", "data"].map((name) => `variable_add tb.${name}`),
+    expect.stringMatching(/^zoom_to \d+ \d+$/),
+    "cursor_set 275",
+  ]);
 });
 
 it("writes no name where GTKWave would take it for a command, and does not reopen a pipe", () => {
