@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 const MAY_IMPORT = {
   base: [],
   diagram: [],
-  wavedrom: ["diagram"],
+  wavedrom: ["automata"],
   automata: ["diagram", "aig"],
   trace: [],
   bind: ["diagram"],

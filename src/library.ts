@@ -104,10 +104,7 @@ export async function proveDesign(sources: Design, given: prove.ProveOptions = {
 function withParamsVetted(read: typeof diagram.parseDiagrams): typeof diagram.parseDiagrams {
   return (source, options) => {
     const file = read(source, options);
-    for (const name of Object.keys(options?.params ?? {}).filter((each) => !file.params.includes(each))) {
-      const hint = file.params.length > 0 ? `nearest: ${nearestNames(name, file.params).join(", ")}` : "it has none";
-      process.emitWarning(`${file.file} has no param ${name}; ${hint}`, "RtdWarning");
-    }
+    for (const message of file.warnings) process.emitWarning(message, "RtdWarning");
     return file;
   };
 }

@@ -61,5 +61,5 @@ export const OPTIONS = {
     "onLine",
   ],
   reachDesign: ["nonzeno", "cex", "symmetric", "index", "ignore", "shift", "engine", "memory", "signal", "onProgress"],
-  importWaveDrom: ["file", "name", "clock"],
+  importWaveDrom: ["file", "name", "clock", "loose", "picture"],
 } as const;

@@ -6,7 +6,7 @@ import { drawingKey } from "../diagram/index.js";
 import { PAGE_SCRIPT, PAGE_STYLE } from "./html-assets.js";
 import { badge, briefBody, fullBody, signalsHtml } from "./html-result.js";
 import { type Content, markup } from "./markup.js";
-import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture-style.js";
+import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture.js";
 import { type Entry, faultsOf, messageText, OUTCOMES, type Report, type Summary, summarize } from "./summary.js";
 import { describeTransaction, failureText } from "./wording.js";
 
