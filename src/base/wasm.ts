@@ -18,6 +18,8 @@ export const Op = {
   localGet: 0x20,
   localSet: 0x21,
   localTee: 0x22,
+  globalGet: 0x23,
+  globalSet: 0x24,
   i32Load: 0x28,
   f64Load: 0x2b,
   i32Store: 0x36,
@@ -39,8 +41,8 @@ export const Op = {
   i32ShrU: 0x76,
   f64Add: 0xa0,
   f64Sub: 0xa1,
+  f64Min: 0xa4,
   f64Max: 0xa5,
-  f64FromI32: 0xb7,
 } as const;
 
 /** Vector instructions, each to be written with `vector`. */
@@ -99,18 +101,21 @@ export interface WasmModule {
   readonly imports?: readonly (WasmSignature & { readonly name: string })[];
   /** The pages of a memory of its own, exported as `memory`. With none, it imports `host.memory`. */
   readonly pages?: number;
+  /** How many 32-bit globals it has. */
+  readonly globals?: number;
   readonly functions: readonly WasmFunction[];
 }
 
-const Section = { type: 1, import: 2, function: 3, memory: 5, export: 7, code: 10 } as const;
+const Section = { type: 1, import: 2, function: 3, memory: 5, global: 6, export: 7, code: 10 } as const;
 const Kind = { function: 0, memory: 2 } as const;
 const FUNCTION_TYPE = 0x60;
 
 const sized = (bytes: readonly number[]): number[] => unsigned(bytes.length).concat(bytes);
-const list = (items: readonly number[][]): number[] => unsigned(items.length).concat(...items);
+const list = (items: readonly number[][]): number[] =>
+  items.length > 1000 ? unsigned(items.length).concat(items.flat()) : unsigned(items.length).concat(...items);
 const text = (name: string): number[] => sized([...Buffer.from(name)]);
 
-export function encodeModule({ imports = [], pages, functions }: WasmModule): Uint8Array<ArrayBuffer> {
+export function encodeModule({ imports = [], pages, globals = 0, functions }: WasmModule): Uint8Array<ArrayBuffer> {
   const imported = imports.map(({ name }, index) => [
     ...text("host"),
     ...text(name),
@@ -132,6 +137,7 @@ export function encodeModule({ imports = [], pages, functions }: WasmModule): Ui
     [Section.import, imported],
     [Section.function, functions.map((_, index) => unsigned(imports.length + index))],
     [Section.memory, pages === undefined ? [] : [[0, ...unsigned(pages)]]],
+    [Section.global, new Array(globals).fill([Type.i32, 1, Op.i32Const, 0, Op.end])],
     [Section.export, exported],
     [Section.code, functions.map(bodyOf)],
   ];

@@ -1,11 +1,19 @@
-import type { Discovery } from "../bind/index.js";
-import { describeSources, findCopies } from "../bind/index.js";
-import { type Dump, type OpenOptions, openDump, RECORD_WORDS, type ReadOptions, type Signal } from "../trace/index.js";
-import { Plan, type Selection } from "./plan.js";
+// Checks one dump from end to end: finds what is to be checked, runs it, and makes the report.
+//
+// Clocks and resets are first chosen from the dump's start, while its records are held back. The search goes on
+// listening, and only if the rest overturns a choice is the dump gone through again.
+
+import { drawingKey, drawingOf } from "../diagram/index.js";
+import { type Dump, type OpenOptions, openDump, type ReadOptions, type Signal } from "../trace/index.js";
+import type { Judgement } from "./judge.js";
 import type { Observe } from "./probes.js";
-import type { CheckReport } from "./results.js";
+import { Reading, Survey } from "./reading.js";
+import type { CheckReport, CheckResult, Warning } from "./results.js";
+import { Slots } from "./run/slots.js";
+import { type Binding, type Discovery, describeSources, type Selection, sameBindings, wiresOf } from "./search.js";
 import { type RunOptions, Session } from "./session.js";
 import { overallVerdict } from "./verdict.js";
+import { joinStale } from "./warnings.js";
 
 export interface CheckOptions extends Selection, RunOptions, OpenOptions, ReadOptions {
   /** Several things to check, each bound in its own way, in one reading. They replace the options' own selection. */
@@ -15,72 +23,192 @@ export interface CheckOptions extends Selection, RunOptions, OpenOptions, ReadOp
   readonly rules?: boolean;
   /** Never go through the dump again, even if its later part overturns the choice of a clock or a reset. */
   readonly onePass?: boolean;
-  /** Judge the values that follow a clock's last edge, as one more step. */
-  readonly lastStep?: boolean;
 }
 
-/** The sample grows by this much between looks, so that it is the same however a reader cuts its batches. */
-const SAMPLE_STRIDE_WORDS = RECORD_WORDS * 4096;
+const bindingsOf = ({ bindings, buses }: Discovery<Signal>): Binding<Signal>[] => [
+  ...bindings,
+  ...buses.flatMap((bus) => bus.bindings),
+];
 
-async function checkOpenDump(dump: Dump, options: CheckOptions): Promise<CheckReport> {
-  const plan = new Plan(dump, options.selections ?? [options]);
-  const { sample } = plan;
-  const begin = (): { session: Session; discovery: Discovery<Signal> } => {
-    const discovery = plan.settle();
-    const session = new Session(
-      dump,
-      plan.slots,
-      [...plan.bindings, ...discovery.buses.flatMap((bus) => bus.bindings)],
-      options,
-    );
-    for (const batch of sample.batches.splice(0)) session.take(batch);
-    return { session, discovery };
-  };
+/** Equal for two results of one rule that saw the same traffic. */
+function outcomeOf({ passed, failed, aborted, open, waived, advice, failures }: CheckResult): string {
+  const times = failures.map(({ start, time }) => `${start}-${time}`);
+  return `${passed} ${failed} ${aborted} ${open} ${waived?.count} ${advice?.count} ${times}`;
+}
 
-  let started = plan.canSettle ? begin() : undefined;
-  const take = (records: Int32Array): boolean => {
-    let at = 0;
-    while (!started && at < records.length) {
-      const room = SAMPLE_STRIDE_WORDS - ((sample.records * RECORD_WORDS) % SAMPLE_STRIDE_WORDS);
-      sample.add(records.subarray(at, at + room));
-      // A live simulation that is to be stopped early cannot wait for a full stride.
-      if ((at + room <= records.length || options.failFast) && plan.canSettle) started = begin();
-      at += room;
+interface Run {
+  readonly discovery: Discovery<Signal>;
+  readonly session: Session;
+}
+
+class Check {
+  private readonly survey: Survey;
+  private readonly reading: Reading;
+  private readonly warnings: Omit<Warning, "trace">[] = [];
+  /** A pipe cannot count on a second pass, so it is ready for gaps from the start. */
+  private gaps: boolean;
+
+  constructor(
+    private readonly dump: Dump,
+    private readonly options: CheckOptions,
+  ) {
+    this.survey = new Survey(dump, options.selections ?? [options]);
+    this.reading = new Reading(dump, this.survey.slots, options);
+    this.gaps = !this.reading.isFile || options.onePass === true;
+  }
+
+  async report(): Promise<CheckReport> {
+    try {
+      return this.describe(await this.runToEnd());
+    } finally {
+      this.reading.close();
     }
-    return started?.session.take(records.subarray(at)) ?? true;
-  };
-  await dump.read(plan.slots.channels, take, options);
-  const { session, discovery } = started ?? begin();
+  }
 
-  const { results, problems } = session.finish();
-  const copies = findCopies(discovery.buses, sample.traceOf, results);
-  for (const binding of [...copies].flatMap((copy) => copy.bindings)) results.delete(binding);
-  const trace = dump.path;
-  const errors = problems.map((message) => ({ trace, message }));
-  return {
-    format: 1,
-    verdict: overallVerdict([...results.values()], errors),
-    results: [...results.values()],
-    buses: discovery.buses
-      .filter((bus) => !copies.has(bus))
-      .map(({ protocol, name, sources, notes }) => ({
+  private start(discovery: Discovery<Signal>): Run {
+    const { dump, options, survey, gaps } = this;
+    const copies = options.observe ? survey.search.originals(discovery) : new Map();
+    const observer = options.observe?.(discovery.buses, dump, copies);
+    const bindings = options.rules === false ? [] : bindingsOf(discovery);
+    return { discovery, session: new Session(dump, survey.slots, bindings, { ...options, observer, gaps }) };
+  }
+
+  private async runToEnd(): Promise<Run> {
+    const { survey, reading, options } = this;
+    let run = await this.firstPass();
+    const last = survey.hasNews ? survey.settle() : run.discovery;
+    let isSound = sameBindings(run.discovery, last);
+    if (!isSound && (options.onePass || !reading.canRepeat)) {
+      const cure = "name them with --map, or check a file";
+      const what =
+        "the later part of the dump shows other clocks, resets or buses than its start, by which it was checked";
+      this.warnings.push({ kind: "binding", message: `${what}; ${cure}`, cure });
+      isSound = true;
+    } else if (isSound) run = { ...run, discovery: { ...run.discovery, unchecked: last.unchecked } };
+    while (!isSound || !run.session.end(reading.latest)) {
+      this.gaps ||= run.session.needsGaps;
+      run = this.start(last);
+      const { session } = run;
+      await reading.repeat((records) => session.take(records));
+      isSound = true;
+    }
+    return run;
+  }
+
+  private async firstPass(): Promise<Run> {
+    const { survey, reading, options } = this;
+    let run = survey.search.ready ? this.start(survey.settle()) : undefined;
+    const begin = (): Run => {
+      const begun = this.start(survey.settle());
+      reading.replayHeld((records) => begun.session.take(records));
+      return begun;
+    };
+    await reading.first((records) => {
+      survey.hear(records);
+      reading.keep(records, !run || (survey.isListening && !reading.isFile && !options.onePass));
+      if (run) return run.session.take(records) || (run.session.needsGaps && survey.isListening);
+      if (survey.search.ready || reading.holdsEnough) run = begin();
+      return !run || run.session.take(records.subarray(0, 0)) || run.session.needsGaps;
+    });
+    return run ?? begin();
+  }
+
+  private describe({ discovery, session }: Run): CheckReport {
+    const { dump, options, survey } = this;
+    const trace = dump.path;
+    const byBinding = new Map(session.conclude().map((judgement) => [judgement.binding, judgement]));
+    const copies = survey.search.copies(discovery, (binding) => {
+      const result = byBinding.get(binding)?.result;
+      return result ? outcomeOf(result) : "";
+    });
+    const buses = discovery.buses.filter((bus) => !copies.has(bus));
+    const judgements = bindingsOf({ ...discovery, buses }).flatMap((binding) => byBinding.get(binding) ?? []);
+    const results = judgements.map(({ result }) => result);
+    const errors = judgements.flatMap(({ problem }) =>
+      problem === undefined ? [] : { trace, message: `${trace}: ${problem}` },
+    );
+    const unchecked = discovery.unchecked.map(({ name, reason, cure, requested }) => ({
+      trace,
+      name,
+      reason,
+      cure,
+      requested,
+    }));
+    const warnings: Warning[] = [
+      ...this.reading.latest.warnings.map((message) => ({ trace, message })),
+      ...timescaleWarnings(dump, judgements),
+      ...this.warnings.map((warning) => ({ trace, ...warning })),
+      ...discovery.unchecked.map(({ message, cure }) => ({ trace, message, kind: "binding" as const, cure })),
+      ...joinStale(judgements.flatMap((judgement) => judgement.warnings)),
+    ];
+    const diagrams = options.coverage ? [...new Set(judgements.map(({ binding }) => binding.diagram))] : undefined;
+    return {
+      format: 1,
+      verdict: overallVerdict(results, errors, unchecked),
+      results,
+      buses: buses.map(({ protocol, name, sources, notes }) => ({
         trace,
         protocol,
         name,
         signals: describeSources(sources),
         notes,
       })),
-    warnings: [...dump.warnings, ...session.warnings, ...discovery.doubts].map((message) => ({ trace, message })),
-    errors,
-  };
+      unchecked,
+      warnings,
+      errors,
+      drawings:
+        diagrams && Object.fromEntries(diagrams.map((diagram) => [drawingKey(diagram.place), drawingOf(diagram)])),
+    };
+  }
 }
 
-/** Checks one dump: a VCD, gzipped or not, an FST, or `-` for standard input. Bad input throws an `InputError`. */
-export async function checkDump(path: string, options: CheckOptions = {}): Promise<CheckReport> {
+function timescaleWarnings({ path, timescale }: Dump, judgements: readonly Judgement[]): Warning[] {
+  const measuresTime = ({ binding: { diagram } }: Judgement): boolean =>
+    !diagram.clock && !diagram.tick && diagram.dependencies.some(({ bounds }) => bounds);
+  if (timescale !== undefined || !judgements.some(measuresTime)) return [];
+  return [{ trace: path, message: "the dump has no timescale, so a tick is taken to be 1 ns" }];
+}
+
+async function withDump<T>(path: string, options: OpenOptions, work: (dump: Dump) => Promise<T>): Promise<T> {
   const dump = await openDump(path, options);
   try {
-    return await checkOpenDump(dump, options);
+    return await work(dump);
   } finally {
     await dump.close();
   }
+}
+
+/** Checks one dump: a VCD, gzipped or not, an FST, or `-` for standard input. Bad input throws an `InputError`. */
+export function checkDump(path: string, options: CheckOptions = {}): Promise<CheckReport> {
+  return withDump(path, options, (dump) => new Check(dump, options).report());
+}
+
+/** What a check of this dump would bind, with clocks and resets judged on its traffic. No rule is run. */
+export function bindDump(path: string, selection: Selection & OpenOptions = {}): Promise<Discovery<Signal>> {
+  return withDump(path, selection, async (dump) => {
+    const survey = new Survey(dump, [selection]);
+    const hear = (records: Int32Array): boolean => {
+      survey.hear(records);
+      return survey.isListening;
+    };
+    if (survey.isListening) await dump.read(survey.slots.channels, hear);
+    return survey.settle();
+  });
+}
+
+/** Checks diagrams that are already bound to signals of an open dump. The results are in their order. */
+export async function checkBindings(
+  dump: Dump,
+  bindings: readonly Binding<Signal>[],
+  options: RunOptions = {},
+): Promise<CheckResult[]> {
+  const sources = bindings.flatMap(({ sources, enable }) => [...sources.values(), ...(enable ? [enable] : [])]);
+  const slots = new Slots(
+    dump.path,
+    sources.flatMap(wiresOf).map(({ signal }) => signal),
+  );
+  const session = new Session(dump, slots, bindings, { warnings: false, ...options, gaps: true });
+  await dump.read(slots.channels, (records) => session.take(records), { threads: 1 });
+  session.end(dump);
+  return session.conclude().map(({ result }) => result);
 }

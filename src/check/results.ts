@@ -1,7 +1,6 @@
 // What a check reports. Everything here is plain JSON, and times are decimal strings in the dump's own ticks.
 import type { FaultKind, PartKind } from "../automata/index.js";
-import type { Place } from "../diagram/index.js";
-import type { Drawing } from "../report/index.js";
+import type { Drawing, Place } from "../diagram/index.js";
 
 export type Verdict = "pass" | "fail" | "vacuous";
 

@@ -1,19 +1,19 @@
-import { TIME_UNITS } from "../base/index.js";
-import type { Binding } from "../bind/index.js";
+// Runs bound diagrams, and an observer's probes, over one dump's records.
+import { formatDuration, sum, TIME_UNITS } from "../base/index.js";
 import { type Waiver, waiverFor } from "../project/index.js";
 import type { Dump, Signal } from "../trace/index.js";
-import { Arena } from "./fused/arena.js";
-import { seatBytes } from "./fused/seat.js";
-import type { CheckResult } from "./results.js";
-import { History } from "./run/history.js";
-import { programFor } from "./run/programs.js";
-import { type Run, Runner } from "./run/runner.js";
+import { type Judgement, judge } from "./judge.js";
+import type { Observer } from "./probes.js";
+import { type Group, groupBindings, kernelFor } from "./run/groups.js";
+import { Instance } from "./run/instance.js";
+import { Machine } from "./run/machine.js";
 import type { Slots } from "./run/slots.js";
-import { Stepper } from "./run/stepper.js";
+import { type Domain, Stepper } from "./run/stepper.js";
 import { vetBinding } from "./run/vet.js";
+import type { Binding } from "./search.js";
+import { isOpenToDoubt, lastValuesWarning, resetWarnings, watchOf } from "./warnings.js";
 
 export const DEFAULT_MAX_FAILURES = 20;
-const MOST_WAVEFORMS = 200;
 /** What viewers take a tick to be when a dump does not say. */
 const ASSUMED_TICK = TIME_UNITS.get("ns") ?? 1n;
 
@@ -25,69 +25,139 @@ export interface RunOptions {
   /** Gather latencies and orders. */
   readonly coverage?: boolean;
   readonly waivers?: readonly Waiver[];
-  /** How many steps a bus takes before its diagrams are compiled into one. It changes the speed, never the report. */
+  /** Judge the values that follow a clock's last edge, as one more step. */
+  readonly lastStep?: boolean;
+  /** False leaves out the warnings that cost time to look for. Verdicts stay as they are. */
+  readonly warnings?: boolean;
+  /** Has no effect. */
   readonly fuseAfter?: number;
 }
 
-/** Runs bound diagrams over one dump's records. */
+export interface SessionOptions extends RunOptions {
+  readonly observer?: Observer;
+  /** Compile the logic for gaps in the dump from the start. */
+  readonly gaps?: boolean;
+}
+
 export class Session {
-  readonly warnings: string[] = [];
-  private readonly runners: Runner[];
+  private readonly machine: Machine;
+  private readonly instances: readonly Instance[];
+  private readonly probes: readonly Instance[];
   private readonly stepper: Stepper;
+  private lastTimeIncomplete = false;
 
   constructor(
-    private readonly dump: Dump,
+    dump: Pick<Dump, "path" | "timescale">,
     slots: Slots,
-    bindings: readonly Binding<Signal>[],
-    options: RunOptions,
+    private readonly bindings: readonly Binding<Signal>[],
+    private readonly options: SessionOptions,
   ) {
+    const { observer, coverage, gaps = false, warnings = true, waivers = [] } = options;
     const tick = dump.timescale ?? ASSUMED_TICK;
-    const programs = bindings.map((binding) => {
-      vetBinding(binding, dump.path);
-      return programFor(binding, tick);
+    for (const binding of bindings) vetBinding(binding, dump.path);
+    const ofRules = groupBindings(bindings).map((group) => {
+      const isOwn = group.bindings[0].protocol === undefined;
+      const watches = warnings && isOwn ? group.bindings.map(watchOf) : undefined;
+      return {
+        group,
+        kernel: kernelFor(group, slots, tick, { coverage, gaps, watches, watchesReset: warnings, everyQueue: isOwn }),
+      };
     });
-    const arena = new Arena(
-      slots.unknownValues(),
-      programs.reduce((sum, { layout }) => sum + seatBytes(layout), 0),
-    );
-    const run: Run = {
+    const ofProbes = (observer?.probes ?? []).map(({ binding, events }) => {
+      const group: Group = { bindings: [binding], sources: new Map(binding.sources) };
+      return { group, kernel: kernelFor(group, slots, tick, { events }) };
+    });
+    const policy = {
       trace: dump.path,
-      timescale: dump.timescale,
+      timescale: dump.timescale === undefined ? undefined : formatDuration(dump.timescale),
       tick,
-      slots,
-      arena,
-      values: arena.values,
-      time: arena.present.subarray(1),
-      history: new History(slots),
       maxFailures: (options.maxFailures ?? DEFAULT_MAX_FAILURES) || Infinity,
-      coverage: options.coverage ?? false,
       failFast: options.failFast ?? false,
-      fuseAfter: options.fuseAfter,
-      waveformsLeft: MOST_WAVEFORMS,
-      off: false,
-      stopped: false,
+      onFailure: observer?.failed?.bind(observer),
     };
-    this.runners = bindings.map(
-      (binding, index) => new Runner(binding, programs[index], run, waiverFor(options.waivers ?? [], binding)?.reason),
+    this.machine = new Machine(slots, policy, sum([...ofRules, ...ofProbes].map(({ kernel }) => kernel.bytes)));
+    const waiverOf = (binding: Binding<Signal>): string | undefined => waiverFor(waivers, binding)?.reason;
+    [this.instances, this.probes] = [ofRules, ofProbes].map((some) =>
+      some.map(({ group, kernel }) => new Instance(this.machine, group, kernel, waiverOf)),
     );
-    this.stepper = new Stepper(run, this.runners);
-    const measuresTime = bindings.some(
-      ({ diagram }) => !diagram.clock && diagram.dependencies.some(({ bounds }) => bounds),
+    const remembers = ofRules.some(({ kernel }) => kernel.merged.common.shared.registers.length > 0);
+    this.stepper = new Stepper(this.machine, [...this.instances, ...this.probes], gaps || !remembers, () =>
+      this.handRows(),
     );
-    if (measuresTime && dump.timescale === undefined)
-      this.warnings.push("the dump has no timescale, so a tick is taken to be 1 ns");
+    observer?.begin(ofProbes.map(({ kernel }) => kernel.rows?.widths ?? []));
   }
 
+  /** It has stopped at a gap in the dump, and must be made again with `gaps`. */
+  get needsGaps(): boolean {
+    return this.stepper.needsGaps;
+  }
+
+  /** Returns false once there is no need to read on. */
   take(records: Int32Array): boolean {
-    return this.stepper.take(records);
+    this.stepper.take(records);
+    return !this.machine.stopped;
   }
 
-  /** Each binding's result, and why any could not be checked to the end. */
-  finish(): { results: Map<Binding<Signal>, CheckResult>; problems: string[] } {
-    this.stepper.finish(this.dump.lastTimeIncomplete ?? false);
-    return {
-      results: new Map(this.runners.map((runner) => [runner.binding, runner.result()])),
-      problems: this.runners.flatMap(({ problem }) => (problem === undefined ? [] : `${this.dump.path}: ${problem}`)),
-    };
+  /** Takes the steps of the dump's last time. Returns false if it cannot, as it `needsGaps`. */
+  end({ lastTimeIncomplete = false }: Dump): boolean {
+    this.lastTimeIncomplete = lastTimeIncomplete;
+    this.stepper.finish(lastTimeIncomplete);
+    return !this.needsGaps;
+  }
+
+  /** After `end`: the outcome for each binding, in their order. */
+  conclude(): Judgement[] {
+    const { machine, options, stepper } = this;
+    const isComplete = !machine.stopped;
+    const hasLastValues = isComplete && !this.lastTimeIncomplete;
+    machine.isPastEnd = true;
+    if (options.lastStep && hasLastValues) for (const domain of stepper.domains) this.takeLastStep(domain);
+    machine.isPastEnd = false;
+    this.handRows();
+    options.observer?.end(machine.timeText);
+
+    const rules = this.instances.flatMap((instance) => instance.rules);
+    for (const instance of this.instances) instance.finish();
+    for (const rule of rules) rule.close(isComplete);
+    machine.history.flush();
+    const judgements = new Map(rules.map((rule) => [rule.binding, judge(rule, isComplete, options.warnings ?? true)]));
+    if (options.warnings !== false && isComplete) {
+      for (const member of stepper.domains.flatMap(({ members }) => members)) {
+        const [first] = member.instance.rules;
+        judgements.get(first?.binding)?.warnings.push(...resetWarnings(member));
+      }
+      if (hasLastValues && !options.lastStep)
+        for (const domain of stepper.domains) this.tryLastValues(domain, judgements);
+    }
+    return this.bindings.flatMap((binding) => judgements.get(binding) ?? []);
+  }
+
+  private takeLastStep({ members, steps }: Domain): void {
+    for (const { instance } of steps > 0 && !this.stepper.isOff ? members : []) instance.step(steps);
+  }
+
+  /** Takes one more step, which counts for nothing, to see whether the values after the last edge would fail a rule. */
+  private tryLastValues(domain: Domain, judgements: ReadonlyMap<Binding<Signal>, Judgement>): void {
+    if (!this.stepper.isCutShort(domain)) return;
+    for (const { instance, data, changesOffEdge } of domain.members) {
+      if (data.changedLast < domain.moment || instance.rules.length === 0) continue;
+      for (const rule of instance.rules) rule.isOnTrial = true;
+      instance.step(domain.steps);
+      // Where a bench drives between edges and has not had its turn, its signals only seem to stand still.
+      const isHalfDriven = changesOffEdge > 0 && data.changedLast === domain.moment;
+      for (const rule of instance.rules) {
+        const failure = rule.sightings.lastValues;
+        const judgement = judgements.get(rule.binding);
+        if (!failure || !judgement || !isOpenToDoubt(rule) || judgement.result.verdict === "fail") continue;
+        if (isHalfDriven && (failure.start === failure.time || failure.kind === "late")) continue;
+        judgement.warnings.push(lastValuesWarning(rule, failure));
+      }
+    }
+  }
+
+  private handRows(): void {
+    const { machine, probes, options } = this;
+    machine.rowsAreDue = false;
+    if (options.observer?.take(probes.map((probe) => probe.takeRows())) === false) machine.stopped = true;
   }
 }

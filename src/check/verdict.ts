@@ -12,8 +12,16 @@ export function overallVerdict(
 ): CheckReport["verdict"] {
   if (results.some(({ verdict }) => verdict === "fail")) return "fail";
   if (errors.length > 0) return "error";
+  // One scope or dump in which a diagram passes answers for those in which it was cut short.
+  const answered = new Set(
+    results.flatMap((result) => (wasAskedFor(result) && result.verdict === "pass" ? result.diagram : [])),
+  );
   const isUnanswered = (result: CheckResult): boolean =>
-    result.hang !== undefined || (wasAskedFor(result) && result.vacuity === "cannot-fail");
+    result.hang !== undefined ||
+    (wasAskedFor(result) &&
+      result.vacuity !== undefined &&
+      result.vacuity !== "never-triggered" &&
+      !answered.has(result.diagram));
   if (results.some(isUnanswered) || unchecked.some(({ requested }) => requested)) return "vacuous";
   return results.some(({ verdict }) => verdict === "pass") ? "pass" : "vacuous";
 }

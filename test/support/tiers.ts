@@ -1,9 +1,19 @@
+// Checks a dump by each of the checker's paths, and requires one report from them all.
 import { expect } from "vitest";
 import { checkDump } from "../../src/check/index.js";
 
-/** `checkDump`, and the proof that fusing the diagrams almost at once, on flimsy assumptions, changes nothing. */
-export async function checkInBothTiers(path, options = {}, fuseAfter = 2) {
-  const report = await checkDump(path, { ...options, fuseAfter: 2 ** 40 });
-  expect(await checkDump(path, { ...options, fuseAfter })).toEqual(report);
+const withoutCoverage = ({ drawings: _, ...report }) => ({
+  ...report,
+  results: report.results.map(({ coverage: _, ...result }) => result),
+});
+
+/**
+ * `checkDump`, and the proof that the code compiled for other needs gives the same report: with coverage, and with
+ * the logic for gaps there from the start, as it is for a pipe.
+ */
+export async function checkInBothTiers(path, options = {}) {
+  const report = await checkDump(path, options);
+  const other = await checkDump(path, { ...options, coverage: true, onePass: true });
+  expect(withoutCoverage(other)).toEqual(withoutCoverage(report));
   return report;
 }

@@ -1,8 +1,10 @@
+// The latencies and the orders of the transactions that pass.
+import { cached } from "../../base/index.js";
 import type { Dependency } from "../../diagram/index.js";
-import { LABEL_CELLS, type Layout } from "../code/layout.js";
-import type { Cells } from "../code/program.js";
+import { STAMP_DOUBLES } from "../kernel/layout.js";
 import type { Coverage, Latency } from "../results.js";
 import { MILLIONTHS, ticksBetween } from "./times.js";
+import type { Cells } from "./transaction.js";
 
 const MOST_BUCKETS = 48;
 const MOST_ORDERS = 64;
@@ -12,8 +14,16 @@ class Histogram {
   private buckets = new Map<number, { least: number; most: number; count: number }>();
   private width = 0;
 
+  /** Small whole numbers are counted here first, which is much faster. */
+  private readonly small = new Float64Array(64);
+
   add(value: number): void {
-    this.merge(value, value, 1);
+    if (value < this.small.length && value === (value | 0)) this.small[value]++;
+    else this.include(value, 1);
+  }
+
+  private include(value: number, count: number): void {
+    this.merge(value, value, count);
     while (this.buckets.size > MOST_BUCKETS) {
       const old = this.buckets;
       [this.width, this.buckets] = [Math.max(1, 2 * this.width), new Map()];
@@ -22,6 +32,8 @@ class Histogram {
   }
 
   sorted(): Latency["buckets"] {
+    for (const [value, count] of this.small.entries()) if (count > 0) this.include(value, count);
+    this.small.fill(0);
     return [...this.buckets.values()].sort((a, b) => a.least - b.least);
   }
 
@@ -35,52 +47,50 @@ class Histogram {
   }
 }
 
-/** The latencies and orders of the transactions that pass. */
 export class CoverageCollector {
-  private readonly labels: readonly { readonly label: string; readonly cell: number }[];
+  private readonly doubles: Float64Array;
+  /** Each with the index of its stamp in `doubles`. */
+  private readonly labels: { readonly label: string; readonly at: number }[];
   private readonly latencies: readonly { dependency: Dependency; from: number; to: number; histogram: Histogram }[];
-  private readonly orders = new Map<string, number>();
-  private readonly clocked: boolean;
+  private readonly orders = new Map<string, { count: number }>();
+  /** The order of the latest transaction, which most repeat: its labels, and which came with the one before. */
+  private latest: { readonly ats: number[]; readonly ties: boolean[]; readonly tally: { count: number } } | undefined;
+  private readonly countsSteps: boolean;
+  /** The femtoseconds in one of the dump's ticks. */
+  private readonly tick: number;
 
-  /** `tick` is the femtoseconds in one of the dump's ticks. */
-  constructor(
-    layout: Layout,
-    private readonly tick: bigint,
-  ) {
-    const { diagram, transaction } = layout.automaton;
-    this.clocked = diagram.clock !== undefined;
-    this.labels = transaction.locators.map(({ label }, index) => ({
-      label,
-      cell: layout.labelsAt + LABEL_CELLS * index,
-    }));
-    const cellOf = (label: string): number => this.labels.find((entry) => entry.label === label)?.cell ?? 0;
+  constructor({ code, machine, base }: Cells) {
+    const { diagram, transaction } = code.automaton;
+    this.doubles = machine.doubles;
+    this.tick = Number(machine.policy.tick);
+    this.countsSteps = Boolean(diagram.clock || diagram.tick);
+    const first = (base + code.stampsAt) >> 3;
+    this.labels = transaction.locators.map(({ label }, index) => ({ label, at: first + STAMP_DOUBLES * index }));
+    const stampOf = (label: string): number => this.labels.find((entry) => entry.label === label)?.at ?? 0;
     this.latencies = diagram.dependencies.map((dependency) => ({
       dependency,
-      from: cellOf(dependency.from),
-      to: cellOf(dependency.to),
+      from: stampOf(dependency.from),
+      to: stampOf(dependency.to),
       histogram: new Histogram(),
     }));
   }
 
-  add(cells: Cells): void {
-    if (this.labels.length === 1) return;
-    const ticks = (from: number, to: number): number =>
-      ticksBetween(cells[from + 1], cells[from + 2], cells[to + 1], cells[to + 2]);
-    for (const { from, to, histogram } of this.latencies) {
-      histogram.add(this.clocked ? cells[to] - cells[from] : Math.round(ticks(from, to) * MILLIONTHS) / MILLIONTHS);
+  /** Counts the transaction in the cells. */
+  add(): void {
+    const { doubles, latencies } = this;
+    for (let index = 0; index < latencies.length; index++) {
+      const { from, to, histogram } = latencies[index];
+      histogram.add(
+        this.countsSteps ? doubles[to] - doubles[from] : Math.round(this.ticks(from, to) * MILLIONTHS) / MILLIONTHS,
+      );
     }
-    const sorted = this.labels.toSorted((a, b) => ticks(b.cell, a.cell));
-    let order = sorted[0].label;
-    for (let index = 1; index < sorted.length; index++) {
-      order += `${ticks(sorted[index - 1].cell, sorted[index].cell) === 0 ? " = " : " < "}${sorted[index].label}`;
-    }
-    if (!this.orders.has(order) && this.orders.size >= MOST_ORDERS) order = "other orders";
-    this.orders.set(order, (this.orders.get(order) ?? 0) + 1);
+    if (!this.latest || !this.repeats(this.latest.ats, this.latest.ties)) this.latest = this.order();
+    this.latest.tally.count++;
   }
 
   coverage(): Coverage {
     const amount = (bound: bigint | undefined): number | undefined =>
-      bound === undefined ? undefined : Number(bound) / (this.clocked ? 1 : Number(this.tick));
+      bound === undefined ? undefined : Number(bound) / (this.countsSteps ? 1 : this.tick);
     return {
       latencies: this.latencies.map(({ dependency: { from, to, bounds }, histogram }) => ({
         from,
@@ -90,7 +100,30 @@ export class CoverageCollector {
         upper: amount(bounds?.upper),
         buckets: histogram.sorted(),
       })),
-      orders: [...this.orders].map(([order, count]) => ({ order, count })).sort((a, b) => b.count - a.count),
+      orders: [...this.orders].map(([order, { count }]) => ({ order, count })).sort((a, b) => b.count - a.count),
     };
+  }
+
+  private ticks(from: number, to: number): number {
+    const { doubles } = this;
+    return ticksBetween(doubles[from + 1], doubles[from + 2], doubles[to + 1], doubles[to + 2]);
+  }
+
+  private repeats(ats: readonly number[], ties: readonly boolean[]): boolean {
+    for (let index = 1; index < ats.length; index++) {
+      const gap = this.ticks(ats[index - 1], ats[index]);
+      if (ties[index] ? gap !== 0 : gap <= 0) return false;
+    }
+    return true;
+  }
+
+  private order(): NonNullable<CoverageCollector["latest"]> {
+    const sorted = this.labels.toSorted((a, b) => this.ticks(b.at, a.at));
+    const ties = sorted.map(({ at }, index) => index > 0 && this.ticks(sorted[index - 1].at, at) === 0);
+    let order = sorted
+      .map(({ label }, index) => (index === 0 ? label : `${ties[index] ? " = " : " < "}${label}`))
+      .join("");
+    if (!this.orders.has(order) && this.orders.size >= MOST_ORDERS) order = "other orders";
+    return { ats: sorted.map(({ at }) => at), ties, tally: cached(this.orders, order, () => ({ count: 0 })) };
   }
 }

@@ -1,3 +1,5 @@
+// Keeps waiting transactions in the order in which their bounds run out.
+
 export interface Sleeper {
   wake: number;
   /** Its index in the heap, which the heap keeps up to date. */

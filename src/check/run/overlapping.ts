@@ -1,106 +1,175 @@
-import type { Layout } from "../code/layout.js";
-import { type Cells, type Machine, Outcome } from "../code/program.js";
+// Any number of transactions of one diagram at once. Each is copied into the rule's cells to take its step.
+import { Head, Outcome } from "../kernel/layout.js";
+import type { RuleCode } from "../kernel/rule-code.js";
 import { type Sleeper, WakeHeap } from "./heap.js";
-import { blankCells, copyCells, type Listener, type Transactions } from "./transactions.js";
+import type { Linked } from "./machine.js";
+import type { Cells } from "./transaction.js";
 
 /** Up to this many transactions are simply stepped one by one. */
 const MOST_LOOSE = 24;
+const MOST_OPEN_BYTES = 96 * 2 ** 20;
+const TRANSACTION_OVERHEAD_BYTES = 200;
 
 interface Member extends Sleeper {
-  readonly cells: Cells;
+  /** Its registers, then its timers and stamps. One that has not been set is NaN. */
+  readonly cells: number[];
   serial: number;
   group: Member[] | undefined;
   indexInGroup: number;
 }
 
 /**
- * Any number of transactions at once. Those with equal registers, and timers on the same side of every threshold,
- * act alike, so they form a group of which one is tried on each step. A member leaves when the group would move, or
- * when one of its timers crosses a threshold.
+ * Those with equal registers, and timers on the same side of every threshold, act alike, so they form a group of
+ * which one is tried on each step. A member leaves when the group would move, or when one of its timers crosses a
+ * threshold.
  */
-export class Overlapping implements Transactions {
+export class Overlapping {
   open = 0;
+  readonly mostOpen: number;
+  private readonly code: RuleCode;
+  private readonly run: Linked;
   private readonly loose: Member[] = [];
   private looseInOrder = true;
   private readonly spare: Member[] = [];
   private readonly groups = new Map<string, Member[]>();
   private readonly sleepers = new WakeHeap<Member>();
-  private readonly blank: Cells;
-  private readonly probe: Cells;
+  private readonly blank: number[];
   private serial = 0;
+  /** A transaction that took this step keeps a new one from beginning. */
+  private isBlocked = false;
 
+  /** `ended` hears of each that passes or fails, while it is in the cells. */
   constructor(
-    private readonly layout: Layout,
-    private readonly machine: Machine,
-    private readonly listener: Listener,
-    private readonly now: Float64Array,
+    private readonly place: Cells,
+    private readonly ended: (outcome: number) => void,
   ) {
-    this.blank = blankCells(layout);
-    this.probe = this.blank.slice();
+    const { code, machine } = place;
+    this.code = code;
+    this.run = machine.link(code.loneAdvance);
+    const length = code.registerWords + code.doubles;
+    this.blank = Array.from({ length }, (_, cell) => (cell < code.registerWords ? 0 : Number.NaN));
+    this.mostOpen = Math.floor(MOST_OPEN_BYTES / (TRANSACTION_OVERHEAD_BYTES + 8 * length));
   }
 
+  /** Advances those that are open and then, if `begin`, starts one unless they block it. */
   step(begin: boolean): void {
+    this.isBlocked = false;
     if (this.groups.size > 0) this.releaseMovers();
     this.sortLoose();
     const { loose } = this;
-    if (begin) loose.push(this.newMember());
     let kept = 0;
-    let outcomes: number = Outcome.Unchanged;
-    for (let index = 0; index < loose.length; index++) {
-      const member = loose[index];
-      const outcome = this.machine.advance(member.cells);
+    let outcomes: number = Outcome.unchanged;
+    for (let index = 0, old = loose.length; index < old || (index === old && begin && !this.isBlocked); index++) {
+      const member = index < old ? loose[index] : this.newMember();
+      this.load(member.cells);
+      const outcome = this.advance(member.cells);
       outcomes |= outcome;
-      if (outcome < Outcome.Passed) {
-        loose[kept++] = member;
-        continue;
+      if (outcome === Outcome.moved) this.save(member.cells);
+      if (outcome < Outcome.passed) loose[kept++] = member;
+      else {
+        this.open--;
+        this.ended(outcome);
+        this.spare.push(member);
       }
-      this.open--;
-      this.listener.ended(member.cells, outcome);
-      this.spare.push(member);
     }
     while (loose.length > kept) loose.pop();
     // The last few of a long backlog join the rest once they stand still.
-    const stragglers = outcomes === Outcome.Unchanged && this.groups.size > 0;
+    const stragglers = outcomes === Outcome.unchanged && this.groups.size > 0;
     if (kept > MOST_LOOSE || stragglers) for (let member = loose.pop(); member; member = loose.pop()) this.file(member);
   }
 
-  drain(): Cells[] {
+  clear(): void {
     this.releaseAll();
-    this.sortLoose();
+    this.loose.length = 0;
     this.open = 0;
-    return this.loose.splice(0).map((member) => member.cells);
   }
 
+  /** Puts each in the cells, oldest first, for as long as `visit` returns true. */
+  visit(visit: () => boolean): void {
+    this.releaseAll();
+    this.sortLoose();
+    for (const { cells } of this.loose) {
+      this.load(cells);
+      if (!visit()) return;
+    }
+  }
+
+  /** The earliest deadline of any, if it is no later than `horizon`; otherwise some later time. */
   deadline(horizon: number): number {
-    let earliest = Infinity;
-    for (const member of this.loose) earliest = Math.min(earliest, this.machine.deadline(member.cells));
+    const { machine, base } = this.place;
+    const [at, lower] = [(base + Head.deadline) >> 3, machine.link(this.code.deadline)];
+    machine.doubles[at] = Infinity;
+    const include = ({ cells }: Member): void => {
+      this.load(cells);
+      lower(base);
+    };
+    this.loose.forEach(include);
     // Each deadline is a threshold, so no sleeper has one before it wakes.
     for (
       let first = this.sleepers.first;
-      first && first.wake <= Math.min(earliest, horizon);
+      first && first.wake <= Math.min(machine.doubles[at], horizon);
       first = this.sleepers.first
     ) {
       this.release(first);
-      earliest = Math.min(earliest, this.machine.deadline(first.cells));
+      include(first);
     }
-    return earliest;
+    return machine.doubles[at];
   }
 
-  adjust(change: (transaction: Cells) => void): void {
+  shiftTimers(shift: (time: number) => number): void {
+    const { registerWords, timersAt, stampsAt } = this.code;
     this.releaseAll();
-    for (const member of this.loose) change(member.cells);
+    for (const { cells } of this.loose)
+      for (let cell = registerWords; cell < registerWords + (stampsAt - timersAt) / 8; cell++)
+        cells[cell] = shift(cells[cell]);
+  }
+
+  private get now(): number {
+    return this.place.machine.doubles[(this.place.base + this.code.nowAt) >> 3];
+  }
+
+  private load(cells: readonly number[]): void {
+    const { machine, base } = this.place;
+    const { registersAt, registerWords, timersAt } = this.code;
+    const wordsAt = (base + registersAt) >> 2;
+    const doublesAt = ((base + timersAt) >> 3) - registerWords;
+    for (let cell = 0; cell < registerWords; cell++) machine.words[wordsAt + cell] = cells[cell];
+    for (let cell = registerWords; cell < cells.length; cell++) machine.doubles[doublesAt + cell] = cells[cell];
+  }
+
+  private save(cells: number[]): void {
+    const { machine, base } = this.place;
+    const { registersAt, registerWords, timersAt } = this.code;
+    const wordsAt = (base + registersAt) >> 2;
+    const doublesAt = ((base + timersAt) >> 3) - registerWords;
+    for (let cell = 0; cell < registerWords; cell++) cells[cell] = machine.words[wordsAt + cell];
+    for (let cell = registerWords; cell < cells.length; cell++) cells[cell] = machine.doubles[doublesAt + cell];
+  }
+
+  /** Steps the transaction in the cells, which was `before`. A timer or a stamp is set only as a label is placed. */
+  private advance(before: readonly number[]): number {
+    const { machine, base } = this.place;
+    const { registersAt, registerWords, outcomeAt } = this.code;
+    this.run(base);
+    const answer = machine.words[(base + outcomeAt) >> 2];
+    if (answer & Outcome.blocks) this.isBlocked = true;
+    if (answer & Outcome.mask) return answer & Outcome.mask;
+    for (let cell = 0; cell < registerWords; cell++)
+      if (before[cell] !== machine.words[((base + registersAt) >> 2) + cell]) return Outcome.moved;
+    return Outcome.unchanged;
   }
 
   private newMember(): Member {
+    const { blank } = this;
     const member = this.spare.pop() ?? {
-      cells: this.blank.slice(),
+      cells: blank.slice(),
       serial: 0,
       group: undefined,
       indexInGroup: 0,
       wake: 0,
       position: 0,
     };
-    copyCells(this.blank, member.cells);
+    for (let cell = 0; cell < blank.length; cell++) member.cells[cell] = blank[cell];
     member.serial = this.serial++;
     this.open++;
     return member;
@@ -112,12 +181,12 @@ export class Overlapping implements Transactions {
   }
 
   private file(member: Member): void {
-    const now = this.now[0];
+    const { now } = this;
     let key = "";
-    for (let cell = 0; cell < this.layout.timersAt; cell++) key += `${member.cells[cell]} `;
+    for (let cell = 0; cell < this.code.registerWords; cell++) key += `${member.cells[cell]} `;
     member.wake = Infinity;
-    for (const { cell, amount } of this.layout.thresholds) {
-      const due = member.cells[cell] + amount;
+    for (const { timer, amount } of this.code.thresholds) {
+      const due = member.cells[this.code.registerWords + timer] + amount;
       key += due <= now ? "y" : "n";
       if (due > now) member.wake = Math.min(member.wake, due);
     }
@@ -142,15 +211,15 @@ export class Overlapping implements Transactions {
   }
 
   private releaseMovers(): void {
-    for (let first = this.sleepers.first; first && first.wake <= this.now[0]; first = this.sleepers.first)
+    for (let first = this.sleepers.first; first && first.wake <= this.now; first = this.sleepers.first)
       this.release(first);
     this.groups.forEach(this.releaseIfMoving);
   }
 
   private readonly releaseIfMoving = (group: Member[], key: string): void => {
     if (group.length > 0) {
-      copyCells(group[0].cells, this.probe);
-      if (this.machine.advance(this.probe) === Outcome.Unchanged) return;
+      this.load(group[0].cells);
+      if (this.advance(group[0].cells) === Outcome.unchanged) return;
     }
     while (group.length > 0) this.release(group[group.length - 1]);
     this.groups.delete(key);

@@ -1,96 +1,115 @@
-import type { Diagram } from "../../diagram/index.js";
-import type { Run, Runner } from "./runner.js";
-import { MILLIONTHS, ticksBetween } from "./times.js";
+// Gives an unclocked diagram its steps: one at each change of its signals, and one at each deadline.
+import { Head } from "../kernel/layout.js";
+import type { Instance } from "./instance.js";
+import type { Readers, Reading } from "./readers.js";
+import { slotsOf } from "./slots.js";
+import { LONGEST_UNITS, longestBound, ticksBetween } from "./times.js";
 
-/** Timers count in whole units, and stay exact while no bound is longer than this. */
-const LONGEST_UNITS = 2 ** 51;
-
-function longestBound({ dependencies }: Diagram): bigint {
-  const amounts = dependencies.map(({ bounds }) => bounds?.upper ?? bounds?.lower ?? 0n);
-  return amounts.sort((a, b) => Number(b - a))[0] ?? 0n;
-}
-
-/** Units in one of the dump's ticks: as many as stay exact, since a bound may end between two ticks. */
-function unitsPerTick(diagram: Diagram, tick: bigint): number {
-  const longest = Number(longestBound(diagram) / tick) + 1;
-  let units = MILLIONTHS;
-  while (units > 1 && longest * units > LONGEST_UNITS / 2) units /= 10;
-  return units;
-}
-
-/** Converts a diagram's amounts of time to the units of its timers, rounding up. */
-export function unitsConverter(diagram: Diagram, tick: bigint): (amount: bigint) => number {
-  if (diagram.clock) return Number;
-  const units = BigInt(unitsPerTick(diagram, tick));
-  return (amount) => Number((amount * units + tick - 1n) / tick);
-}
-
-/** Gives an unclocked diagram its steps: one at each change of its signals, and one at each deadline. */
 export class Unclocked {
-  steps = 0;
   private readonly units: number;
-  private readonly cells: Int32Array;
-  private readonly hasOverlongBound: boolean;
+  private readonly reading: Reading;
+  /** Threes: the index of a word of the values, the bits of it that are read, and those bits at the latest step. */
+  private readonly seen: Int32Array;
+  private lookedAt = -1;
+  private readonly sharedDeadline: WebAssembly.Module | undefined;
   /** The time from which timers count. It moves on now and then, to keep their readings exact. */
   private originHigh = 0;
   private originRest = 0;
+  private now = 0;
+  /** No deadline comes before this. */
+  private calmUntil = 0;
   private due = true;
 
   constructor(
-    readonly runner: Runner,
-    private readonly run: Run,
+    readonly instance: Instance,
+    readers: Readers,
   ) {
-    const { diagram } = runner.binding;
-    this.units = unitsPerTick(diagram, run.tick);
-    this.hasOverlongBound = longestBound(diagram) / run.tick > LONGEST_UNITS;
-    const slots = [...runner.inputs.values()].flatMap((signal) => run.slots.of(signal));
-    this.cells = Int32Array.from(slots.flatMap((slot) => [2 * slot, 2 * slot + 1]));
+    const { kernel, group, machine } = instance;
+    this.units = kernel.options.units?.perTick ?? 1;
+    const slots = kernel.rules[0].automaton.inputs.flatMap((name) => {
+      const source = group.sources.get(name);
+      return source ? slotsOf(machine.slots.piecesOf(source)) : [];
+    });
+    this.reading = readers.add(slots.map(([slot]) => slot));
+    this.seen = Int32Array.from(slots.flatMap(([slot, mask]) => [2 * slot, mask, 0, 2 * slot + 1, mask, 0]));
+    this.sharedDeadline = kernel.sharedDeadline;
   }
 
   /** Takes the steps at deadlines before the present time, whose changes are not yet in the values. */
   approach(): void {
-    const { runner } = this;
-    const { time } = this.run;
-    const [high, rest] = [time[0], time[1]];
-    let now = Math.round(ticksBetween(this.originHigh, this.originRest, high, rest) * this.units);
-    let deadline = runner.transactions.deadline(now);
-    for (; deadline < now && runner.problem === undefined; deadline = runner.transactions.deadline(now)) {
-      runner.now[0] = deadline;
-      time[0] = this.originHigh;
-      time[1] = this.originRest + deadline / this.units;
-      runner.step(++this.steps);
+    const { time } = this.instance.machine;
+    const high = time[0];
+    const rest = time[1];
+    this.now = Math.round(ticksBetween(this.originHigh, this.originRest, high, rest) * this.units);
+    if (this.now >= this.calmUntil) {
+      let deadline = this.deadline();
+      for (; deadline < this.now; deadline = this.deadline()) {
+        time[0] = this.originHigh;
+        time[1] = this.originRest + deadline / this.units;
+        this.instance.step(deadline);
+      }
+      time[0] = high;
+      time[1] = rest;
+      this.due ||= deadline === this.now;
+      // Many transactions are looked through only as far as the present.
+      this.calmUntil = this.instance.kernel.rules[0].automaton.mostOpen > 1 ? 0 : deadline;
     }
-    time[0] = high;
-    time[1] = rest;
-    this.due ||= deadline === now;
-    if (now > 2 * LONGEST_UNITS) {
-      this.moveOrigin(now);
-      now = 0;
-    }
-    runner.now[0] = now;
-  }
-
-  /** Looks for a change between the values and those that are about to replace them. */
-  compare(latest: Int32Array): void {
-    const { cells, run } = this;
-    for (let index = 0; index < cells.length && !this.due; index++)
-      this.due = latest[cells[index]] !== run.values[cells[index]];
+    if (this.now > 2 * LONGEST_UNITS) this.moveOrigin();
   }
 
   /** Takes the step at the present time, if there is one. */
   arrive(): void {
-    if (this.due) this.runner.step(++this.steps);
+    const { changedLast } = this.reading;
+    if (changedLast !== this.lookedAt) {
+      this.lookedAt = changedLast;
+      this.compare();
+    }
+    if (!this.due) return;
+    this.instance.step(this.now);
     this.due = false;
+    this.calmUntil = 0;
   }
 
-  private moveOrigin(units: number): void {
-    const { timersAt, labelsAt } = this.runner.program.layout;
-    if (this.hasOverlongBound && this.runner.transactions.open > 0)
-      this.runner.giveUp("a bound is longer than 2^51 ticks");
-    this.runner.transactions.adjust((cells) => {
-      for (let cell = timersAt; cell < labelsAt; cell++)
-        cells[cell] = Math.max(cells[cell] - units, -2 * LONGEST_UNITS);
-    });
-    [this.originHigh, this.originRest] = this.run.time;
+  /** There is no step until dumping is on again, and then there is one. */
+  openGap(): void {
+    this.instance.openGap();
+    this.calmUntil = Infinity;
+    this.due = true;
+  }
+
+  private compare(): void {
+    const { seen } = this;
+    const { values } = this.instance.machine;
+    for (let at = 0; at < seen.length; at += 3) {
+      const bits = values[seen[at]] & seen[at + 1];
+      if (bits !== seen[at + 2]) this.due = true;
+      seen[at + 2] = bits;
+    }
+  }
+
+  private deadline(): number {
+    const { machine, base, rules } = this.instance;
+    const earliest = rules[0]?.deadline(this.now) ?? Infinity;
+    if (!this.sharedDeadline) return earliest;
+    machine.doubles[(base + Head.deadline) >> 3] = earliest;
+    machine.link(this.sharedDeadline)(base);
+    // A deadline that ran out in a gap of the dump is met by the first step after it.
+    return Math.max(machine.doubles[(base + Head.deadline) >> 3], machine.doubles[(base + Head.now) >> 3] + 1);
+  }
+
+  private moveOrigin(): void {
+    const { machine, base, kernel, rules } = this.instance;
+    const shift = (time: number): number => Math.max(time - this.now, -2 * LONGEST_UNITS);
+    for (const rule of rules) {
+      const { automaton } = rule.code;
+      if (longestBound(kernel.merged, machine.policy.tick) > LONGEST_UNITS && rule.counts.open > 0)
+        rule.giveUp("a bound is longer than 2^51 ticks");
+      if (!automaton.diagram.tick) rule.shiftTimers(shift);
+    }
+    for (const at of [Head.now, ...kernel.timersAt.values()])
+      machine.doubles[(base + at) >> 3] = shift(machine.doubles[(base + at) >> 3]);
+    [this.originHigh, this.originRest] = machine.time;
+    this.calmUntil -= this.now;
+    this.now = 0;
   }
 }

@@ -1,8 +1,9 @@
+// Refuses a binding whose signals cannot mean what the diagram needs them to.
 import { InputError } from "../../base/index.js";
-import { type Binding, describeSource } from "../../bind/index.js";
 import type { Diagram, Expression } from "../../diagram/index.js";
 import { formatPlace } from "../../diagram/index.js";
 import type { Signal } from "../../trace/index.js";
+import { type Binding, describeSource, shapeOf } from "../search.js";
 
 /** The signals whose bits a diagram takes for a number, and does not merely compare with their own past. */
 function numericSignals(diagram: Diagram): Set<string> {
@@ -26,13 +27,13 @@ function numericSignals(diagram: Diagram): Set<string> {
     diagram.reset,
     diagram.trigger,
     diagram.tick,
+    diagram.takes.filter(({ value }) => !isPlain(value)),
     numericWaves.map(({ value }) => value),
     [...diagram.registers.values()],
   ]);
   return found;
 }
 
-/** Refuses a binding whose signals cannot mean what the diagram needs them to. */
 export function vetBinding({ diagram, sources }: Binding<Signal>, dumpName: string): void {
   for (const [name, source] of sources) {
     const refuse = (cause: string): never => {
@@ -40,8 +41,9 @@ export function vetBinding({ diagram, sources }: Binding<Signal>, dumpName: stri
         `${formatPlace(diagram.signals.get(name) ?? diagram.place)}: ${name} is ${describeSource(source)} in ${dumpName}, ${cause}`,
       );
     };
-    if (name === diagram.clock?.signal && source.signal?.width !== 1) refuse("but a clock must be a signal of one bit");
-    if (source.signal?.kind === "real" && numericSignals(diagram).has(name)) {
+    if (name === diagram.clock?.signal && ("constant" in source || shapeOf(source).width !== 1))
+      refuse("but a clock must be a signal of one bit");
+    if ("signal" in source && source.signal?.kind === "real" && numericSignals(diagram).has(name)) {
       refuse("a real, which can only be held by a variable or given to `stable` or `known`");
     }
   }

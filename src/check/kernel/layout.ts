@@ -1,0 +1,54 @@
+// The addresses and the events by which compiled code and the rest of the checker talk to one another.
+
+/** At the start of memory: the dump's time, as two doubles and again as two words. */
+export const Clock = { high: 0, rest: 8, lowWord: 16, highWord: 20, bytes: 24 } as const;
+
+/** At the start of each instance. Its counters follow, and then all that decides what a further step would do. */
+export const Head = {
+  /** A double: the steps taken, or with no clock the time in the timers' units. */
+  now: 0,
+  /** A double: the steps taken. */
+  steps: 8,
+  /** A double that routines leave their answer in. */
+  deadline: 16,
+  /** The low word of the step's number. */
+  stepWord: 24,
+  /** Whether the step was in reset. */
+  inReset: 28,
+  bytes: 32,
+} as const;
+
+/** Each rule counts, in doubles, the transactions that passed and those that were aborted. */
+export const COUNTERS = 2;
+
+/** When a label was placed, in doubles: the count of steps or ticks, and the two halves of the dump's time. */
+export const STAMP_DOUBLES = 3;
+
+/** What code tells of, with the index of a rule and one word. */
+export const Event = {
+  /** The word is a `Phase`. The transaction is still as it was before the step. */
+  failed: 0,
+  /** Only under coverage. */
+  passed: 1,
+  /** A rule that may have many transactions has work. The word has 1 for abort, and 2 for begin. */
+  overlapping: 2,
+  /** The word is the index of a capacity. */
+  exceeded: 3,
+  /** The index is that of a queue. */
+  overflowed: 4,
+  /** The word is the index of a wave. */
+  unwatched: 5,
+  skipped: 6,
+  /** The word is twice the index of a variable, and 1 more if the value had a known bit. */
+  taken: 7,
+  rowsFull: 8,
+  /** One word of an answer. */
+  word: 9,
+} as const;
+
+/** What is known of a transaction when its code is compiled: it is new, it is open, or neither. */
+export const Phase = { fresh: 0, open: 1, any: 2 } as const;
+export type Phase = (typeof Phase)[keyof typeof Phase];
+
+/** What a step did to a transaction. `blocks` is a further bit. */
+export const Outcome = { unchanged: 0, moved: 1, passed: 2, failed: 3, mask: 3, blocks: 4 } as const;

@@ -1,0 +1,115 @@
+// Gives a clocked instance its steps. It sleeps from when its state stands still until an input changes or a bound
+// runs out, and on the way it keeps an eye on how the reset and the traffic lie to one another.
+import type { Instance } from "./instance.js";
+import type { Readers, Reading } from "./readers.js";
+import { slotsOf } from "./slots.js";
+
+/** To see whether the state stands still costs about as much as a step for each so many bytes of it. */
+const [BYTES_PER_QUIET_STEP, LEAST_QUIET_STEPS] = [256, 8];
+
+/** What the reset has been seen to do. */
+export interface ResetLog {
+  /** Steps on which some other input had changed. */
+  trafficInReset: number;
+  trafficOutside: number;
+  /** The time of the second such step in reset; the first may be no more than the reset's own effect. */
+  trafficTime?: string;
+  /** The start of the first pulse that came and went between two steps. */
+  unsampledTime?: string;
+}
+
+export class Clocked {
+  readonly log: ResetLog = { trafficInReset: 0, trafficOutside: 0 };
+  /** The names of the reset's signals, and their slots. */
+  readonly resetNames: readonly string[];
+  readonly resetSlots: readonly number[];
+  /** It must be shown each change of the reset, and not only the edges. */
+  readonly glances: boolean;
+  /** Steps before which an input had changed at another time than the edge before. */
+  changesOffEdge = 0;
+  readonly data: Reading;
+  private readonly reset: Reading;
+  private quietSteps = 0;
+  private readonly firstTry: number;
+  private nextTry: number;
+  /** While asleep: the first step that must be taken though no input changes. Otherwise 0. */
+  private wakeAt = 0;
+  private pulse: { readonly time: string; isOver: boolean } | undefined;
+  private readonly isAsynchronous: boolean;
+
+  constructor(
+    readonly instance: Instance,
+    readers: Readers,
+  ) {
+    const { kernel, group, machine } = instance;
+    const read = new Set(kernel.rules.flatMap(({ automaton }) => automaton.inputs));
+    const slotsNamed = (names: readonly string[]): number[] =>
+      names.flatMap((name) => {
+        const source = group.sources.get(name);
+        return source ? slotsOf(machine.slots.piecesOf(source)).map(([slot]) => slot) : [];
+      });
+    this.resetNames = kernel.resetSignals;
+    this.resetSlots = slotsNamed(this.resetNames);
+    this.reset = readers.add(this.resetSlots);
+    this.data = readers.add(slotsNamed([...read].filter((name) => !this.resetNames.includes(name))));
+    this.isAsynchronous = kernel.asyncRegisters.length > 0;
+    this.glances = this.resetSlots.length > 0 && (this.isAsynchronous || kernel.options.watchesReset === true);
+    this.firstTry = Math.max(LEAST_QUIET_STEPS, Math.ceil(kernel.bytes / BYTES_PER_QUIET_STEP));
+    this.nextTry = this.firstTry;
+  }
+
+  /** Takes the step with this number, from 0. The edge before it came at the time numbered `since`. */
+  edge(number: number, since: number): void {
+    const { changedLast } = this.data;
+    if (changedLast < since && this.reset.changedLast < since) this.quietEdge(number);
+    else this.busyEdge(number, since, changedLast);
+  }
+
+  private busyEdge(number: number, since: number, changedLast: number): void {
+    const { instance, log } = this;
+    if (this.wakeAt !== 0) this.wake(number);
+    this.quietSteps = 0;
+    this.nextTry = this.firstTry;
+    instance.step(number);
+    if (this.pulse) this.notePulse();
+    if (changedLast < since || number === 0) return;
+    if (changedLast > since) this.changesOffEdge++;
+    if (!instance.inReset) log.trafficOutside++;
+    else if (++log.trafficInReset === 2) log.trafficTime = instance.machine.timeText;
+  }
+
+  /** Brings the instance up to this many steps. */
+  wake(steps: number): void {
+    if (this.wakeAt === 0) return;
+    this.instance.catchUp(steps);
+    this.wakeAt = this.quietSteps = 0;
+    this.nextTry = this.firstTry;
+  }
+
+  /** Looks at the reset, if it has changed at the time with this number. */
+  glance(moment: number): void {
+    const { instance } = this;
+    if (this.reset.changedLast !== moment) return;
+    instance.glance();
+    if (this.isAsynchronous || this.log.unsampledTime !== undefined) return;
+    // Before the first step there is nothing for a reset to clear.
+    if (!instance.inReset) {
+      if (this.pulse) this.pulse.isOver = true;
+    } else if (instance.steps > 0) this.pulse ??= { time: instance.machine.timeText, isOver: false };
+  }
+
+  private quietEdge(number: number): void {
+    if (number < this.wakeAt) return;
+    this.wake(number);
+    if (++this.quietSteps < this.nextTry) this.instance.step(number);
+    else {
+      this.nextTry *= 2;
+      this.wakeAt = this.instance.stepAndTryRest();
+    }
+  }
+
+  private notePulse(): void {
+    if (this.pulse?.isOver && !this.instance.inReset) this.log.unsampledTime = this.pulse.time;
+    this.pulse = undefined;
+  }
+}

@@ -1,0 +1,124 @@
+// Sorts bindings into groups that take their steps together, and finds or compiles each group's kernel.
+import { compile, type Shape, sizeAutomaton } from "../../automata/index.js";
+import { append, cached, InputError } from "../../base/index.js";
+import type { Diagram } from "../../diagram/index.js";
+import type { Signal } from "../../trace/index.js";
+import { Kernel, type KernelOptions } from "../kernel/kernel.js";
+import { type Merged, merge } from "../kernel/merge.js";
+import type { Input } from "../kernel/state.js";
+import { type Binding, describeSource, type Source, shapeOf, wiresOf } from "../search.js";
+import type { Slots } from "./slots.js";
+import { unitsPerTick } from "./times.js";
+
+/** Diagrams of one bus or scope, with one clock and one reset. An unclocked diagram is alone in its group. */
+export interface Group {
+  readonly bindings: Binding<Signal>[];
+  /** Of all the names in them. */
+  readonly sources: Map<string, Source<Signal>>;
+}
+
+/** More diagrams than this make a function that is slow to optimise. */
+const MOST_DIAGRAMS = 128;
+
+function isSame(a: Source<Signal>, b: Source<Signal>): boolean {
+  if (a === b) return true;
+  if ("constant" in a && "constant" in b)
+    return (
+      a.constant.width === b.constant.width &&
+      a.constant.value === b.constant.value &&
+      a.constant.unknown === b.constant.unknown
+    );
+  return describeSource(a) === describeSource(b);
+}
+
+function fits({ bindings, sources }: Group, binding: Binding<Signal>): boolean {
+  const [{ diagram, enable }] = bindings;
+  const { clock, written } = binding.diagram;
+  const isAlike = clock && clock.signal === diagram.clock?.signal && clock.edge === diagram.clock.edge;
+  if (!isAlike || written.reset !== diagram.written.reset || bindings.length === MOST_DIAGRAMS) return false;
+  if (enable && binding.enable ? !isSame(enable, binding.enable) : enable !== binding.enable) return false;
+  for (const [name, source] of binding.sources) if (!isSame(sources.get(name) ?? source, source)) return false;
+  return true;
+}
+
+export function groupBindings(bindings: readonly Binding<Signal>[]): Group[] {
+  const groups: Group[] = [];
+  const byPlace = new Map<string, Group[]>();
+  for (const binding of bindings) {
+    const place = binding.bus ?? binding.scope;
+    let group = byPlace.get(place)?.find((each) => fits(each, binding));
+    if (!group) {
+      group = { bindings: [], sources: new Map() };
+      groups.push(group);
+      append(byPlace, place, group);
+    }
+    group.bindings.push(binding);
+    for (const [name, source] of binding.sources) group.sources.set(name, source);
+  }
+  return groups;
+}
+
+/** A bound name's range, and what a string that is compared with it means. */
+export function shapeOfSource(source: Source<Signal>): Shape {
+  const { left, right } = shapeOf(source);
+  const [wire, ...more] = wiresOf(source);
+  if (!wire || wire.select || more.length > 0) return { left, right };
+  return { left, right, enumeration: wire.signal.enumeration, isText: wire.signal.kind === "string" };
+}
+
+/** Some diagrams merged, with the kernels that have been compiled from them. */
+interface Family {
+  readonly diagrams: readonly Diagram[];
+  readonly gaps: boolean;
+  readonly merged: Merged;
+  readonly kernels: Map<string, Kernel>;
+}
+
+const families = new WeakMap<Diagram, Family[]>();
+
+export function mergeDiagrams(diagrams: readonly Diagram[], gaps = false): Merged {
+  return merge(diagrams.map((diagram) => compile(diagram, { stores: true, gaps })));
+}
+
+/** Remembers these diagrams' merged automata, for any group of some of them. */
+export function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false): Family {
+  const family = { diagrams, gaps, merged, kernels: new Map() };
+  for (const diagram of diagrams) families.set(diagram, [...(families.get(diagram) ?? []), family]);
+  return family;
+}
+
+/** Groups of one shape share their kernel, in one dump and across dumps. */
+export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigint, options: KernelOptions): Kernel {
+  const { gaps = false } = options;
+  const diagrams = bindings.map(({ diagram }) => diagram);
+  const family =
+    families
+      .get(diagrams[0])
+      ?.find((each) => each.gaps === gaps && diagrams.every((diagram) => each.diagrams.includes(diagram))) ??
+    addFamily(diagrams, mergeDiagrams(diagrams, gaps), gaps);
+  const indices = diagrams.map((diagram) => family.diagrams.indexOf(diagram));
+  let key = `${indices} ${JSON.stringify(options)} ${diagrams[0].clock ? "" : tick}`;
+  const inputs = new Map<string, Input>();
+  for (const [name, source] of sources) {
+    const [shape, pieces] = [shapeOfSource(source), slots.piecesOf(source)];
+    const constant = "constant" in source ? source.constant : undefined;
+    inputs.set(name, { shape, constant, pieces });
+    key += `;${shape.left}:${shape.right} ${constant?.value} ${constant?.unknown} ${shape.isText}`;
+    if (shape.enumeration) key += [...shape.enumeration];
+    for (const { kind, width, inverted } of pieces) key += ` ${kind}${width}${inverted}`;
+  }
+  const { merged, kernels } = family;
+  return cached(kernels, key, () => {
+    const members = indices.map((index) => merged.members[index]);
+    const units = diagrams[0].clock ? undefined : { perTick: unitsPerTick(merged, tick), tick };
+    try {
+      return new Kernel(merged, members, inputs, { ...options, units });
+    } catch (error) {
+      // Logic that is merged belongs to no one diagram. Sized alone, the one that is at fault is named.
+      const shapes = new Map([...inputs].map(([name, { shape }]) => [name, shape]));
+      if (error instanceof InputError)
+        for (const diagram of diagrams) sizeAutomaton(compile(diagram, { stores: true }), shapes);
+      throw error;
+    }
+  });
+}

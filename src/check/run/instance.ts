@@ -1,0 +1,152 @@
+// One bus, or one scope's diagrams, at work: a kernel's state in memory, and a score for each of its rules.
+
+import type { Signal } from "../../trace/index.js";
+import type { Kernel } from "../kernel/kernel.js";
+import { COUNTERS, Event, Head } from "../kernel/layout.js";
+import { PIECE_WORDS } from "../kernel/state.js";
+import { EVENT_DUMP_OFF } from "../probes.js";
+import type { Binding } from "../search.js";
+import type { Group } from "./groups.js";
+import type { Linked, Listener, Machine } from "./machine.js";
+import { Rule } from "./rule.js";
+
+/** A rule that is still not checked this many steps after a gap is waiting for a reset, and the user should know. */
+const STEPS_TO_RECOVER = 8;
+
+export class Instance implements Listener {
+  readonly base: number;
+  readonly rules: readonly Rule[];
+  /** Steps taken or slept through. */
+  steps = 0;
+  /** The time of the gap from which rules have yet to recover. */
+  private gap: { readonly time: string; readonly steps: number } | undefined;
+  private readonly run: Linked;
+  /** Something has happened in JavaScript, which the state in memory does not show. */
+  private hasTold = false;
+  /** What each step adds to the counters while nothing else changes. */
+  private countsAtRest: Float64Array | undefined;
+
+  constructor(
+    readonly machine: Machine,
+    readonly group: Group,
+    readonly kernel: Kernel,
+    waiverOf: (binding: Binding<Signal>) => string | undefined,
+  ) {
+    this.base = machine.reserve(kernel.bytes);
+    for (const [name, source] of group.sources) {
+      let at = (this.base + (kernel.inputsAt.get(name) ?? 0)) / 4;
+      for (const { slot, skew } of machine.slots.piecesOf(source)) {
+        machine.words[at] = machine.values.byteOffset + 8 * slot;
+        machine.words[at + 1] = skew;
+        at += PIECE_WORDS;
+      }
+    }
+    this.run = machine.link(kernel.step);
+    const bindings = kernel.rows ? [] : group.bindings;
+    this.rules = bindings.map(
+      (binding, index) => new Rule(binding, kernel.rules[index], machine, this.base, waiverOf(binding)),
+    );
+  }
+
+  get inReset(): boolean {
+    return this.machine.words[(this.base + Head.inReset) >> 2] !== 0;
+  }
+
+  /** Takes a step, at which the timers' time is `now`. */
+  step(now: number): void {
+    const { machine, base } = this;
+    machine.doubles[(base + Head.now) >> 3] = now;
+    machine.doubles[(base + Head.steps) >> 3] = this.steps;
+    machine.words[(base + Head.stepWord) >> 2] = ++this.steps;
+    machine.listener = this;
+    this.run(base);
+    if (this.gap && this.steps >= this.gap.steps + STEPS_TO_RECOVER) this.noteStale();
+  }
+
+  /**
+   * Takes a step of a clocked instance. If further ones with the same inputs would change nothing but counters, it
+   * returns the number of the first that a bound makes different; otherwise 0.
+   */
+  stepAndTryRest(): number {
+    const { bytes } = this.machine;
+    const [from, to] = [this.base + this.kernel.stateAt, this.base + this.kernel.stateEnd];
+    const [state, counters] = [Buffer.from(bytes.subarray(from, to)), this.counters().slice()];
+    const now = this.steps;
+    this.hasTold = false;
+    this.step(now);
+    if (this.hasTold || this.gap || bytes.compare(state, 0, state.length, from, to) !== 0) return 0;
+    this.countsAtRest = this.counters().map((count, index) => count - counters[index]);
+    return this.rules.reduce((earliest, rule) => Math.min(earliest, rule.nextThreshold(now)), Infinity);
+  }
+
+  /** Counts the steps that were slept through, up to this many in all. */
+  catchUp(steps: number): void {
+    const counters = this.counters();
+    for (const [index, count] of this.countsAtRest?.entries() ?? []) counters[index] += count * (steps - this.steps);
+    this.machine.doubles[(this.base + Head.steps) >> 3] = steps - 1;
+    this.steps = steps;
+  }
+
+  /** Looks at the values between two steps: sets what is set asynchronously, and finds `inReset`. */
+  glance(): void {
+    this.machine.link(this.kernel.between)(this.base);
+  }
+
+  /** Dumping is turned off. Open transactions are aborted, and what the rules remember goes stale. */
+  openGap(): void {
+    const { machine, kernel, base } = this;
+    for (const rule of this.rules) rule.abort();
+    for (const { automaton } of kernel.rules) {
+      const at = automaton.gap && kernel.registerAt(automaton.gap.opened);
+      if (at !== undefined) machine.words[(base + at) >> 2] = 1;
+    }
+    this.gap = { time: machine.timeText, steps: this.steps };
+    if (!kernel.rows) return;
+    const { usedAt, at } = kernel.rows;
+    const row = [EVENT_DUMP_OFF, this.steps, Math.floor(machine.time[1]), machine.time[0]];
+    machine.words.set(row, (base + at + machine.words[(base + usedAt) >> 2]) >> 2);
+    machine.words[(base + usedAt) >> 2] += 4 * row.length;
+    machine.rowsAreDue = true;
+  }
+
+  /** A probe's rows since the last call. They are valid until its next step. */
+  takeRows(): Int32Array {
+    const { words } = this.machine;
+    const { usedAt = 0, at = 0 } = this.kernel.rows ?? {};
+    const [first, used] = [(this.base + at) >> 2, words[(this.base + usedAt) >> 2] >> 2];
+    words[(this.base + usedAt) >> 2] = 0;
+    return words.subarray(first, first + used);
+  }
+
+  /** The dump has ended. */
+  finish(): void {
+    if (this.gap && this.steps > this.gap.steps + 1) this.noteStale();
+  }
+
+  tell(event: number, index: number, word: number): void {
+    this.hasTold = true;
+    if (event === Event.rowsFull) this.machine.rowsAreDue = true;
+    else if (event !== Event.overflowed) this.rules[index]?.tell(event, word);
+    else {
+      const { holdsMatch, message } = this.kernel.queues[index];
+      for (const rule of this.rules) if (rule.code.member.queues.includes(holdsMatch)) rule.giveUp(message);
+    }
+  }
+
+  private counters(): Float64Array {
+    const first = (this.base + Head.bytes) >> 3;
+    return this.machine.doubles.subarray(first, first + COUNTERS * this.rules.length);
+  }
+
+  private noteStale(): void {
+    const isSet = (name: string): boolean => {
+      const at = this.kernel.registerAt(name);
+      return at !== undefined && this.machine.words[(this.base + at) >> 2] !== 0;
+    };
+    for (const rule of this.rules) {
+      const { gap } = rule.code.automaton;
+      if (gap && (isSet(gap.opened) || isSet(gap.stale))) rule.sightings.staleSince ??= this.gap?.time;
+    }
+    this.gap = undefined;
+  }
+}
