@@ -4,5 +4,5 @@ export { Plan, Session, Slots } from "./former.js";
 export { EVENT_DUMP_OFF, type Observe, type Observer, type Probe, ROW_HEAD_WORDS } from "./probes.js";
 export type * from "./results.js";
 export type { Selection } from "./search.js";
-export type { RunOptions } from "./session.js";
+export { DEFAULT_MAX_FAILURES, type RunOptions } from "./session.js";
 export { checkStatus, overallVerdict } from "./verdict.js";
