@@ -66,9 +66,9 @@ describe("a slip in a call", () => {
   test("to a function that returns no report is a warning of the process", () => {
     const emit = vi.spyOn(process, "emitWarning").mockImplementation(() => {});
     onTestFinished(() => emit.mockRestore());
-    library.parseDiagrams("param N = 1", { param: { N: "2" } });
-    library.parseDiagrams("param WAIT = 1", { params: { WAITS: "2" } });
-    library.parseDiagrams("param N = 1", { params: { N: "2" } });
+    library.parseDiagrams("param N = 1; diagram d { always a }", { param: { N: "2" } });
+    library.parseDiagrams("param WAIT = 1; diagram d { always a }", { params: { WAITS: "2" } });
+    library.parseDiagrams("param N = 1; diagram d { always a }", { params: { N: "2" } });
     expect(emit.mock.calls.map(([message]) => message)).toEqual([
       expect.stringMatching(/no option param,.*params/),
       expect.stringMatching(/WAITS.*WAIT/),

@@ -88,10 +88,16 @@ function uncheckedMessage({ trace, name, reason, cure }: Unchecked): Message {
 
 /** Why a check that found no failure has no answer, where no one result says it. */
 function unanswered({ results, unchecked = [] }: CheckReport): Message[] {
-  const cannotFail = results.filter(({ protocol, vacuity }) => !protocol && vacuity === "cannot-fail");
+  const answered = new Set(results.flatMap(({ verdict, diagram }) => (verdict === "pass" ? diagram : [])));
+  const unjudged = results.filter(
+    ({ protocol, vacuity, diagram }) => !protocol && vacuity && vacuity !== "never-triggered" && !answered.has(diagram),
+  );
   const reasons = [
     ...unchecked.filter(({ requested }) => requested).map(uncheckedMessage),
-    ...cannotFail.map(({ trace, diagram }) => ({ subject: trace, text: `no run can fail ${diagram}` })),
+    ...unjudged.map((result) => ({
+      subject: result.trace,
+      text: `${result.diagram} judged nothing: ${checkTally(result)}`,
+    })),
   ];
   if (reasons.length > 0 || results.some(({ hang }) => hang)) return reasons;
   const cause = results.some(({ aborted, open }) => aborted + open > 0) ? "transaction ended" : "diagram was triggered";
