@@ -4,8 +4,10 @@
 import type { InputError } from "../base/index.js";
 import {
   type Cell,
+  digitsOf,
   flag,
   type Module,
+  numberOf,
   type SigSpec,
   type Switch,
   sourceNameOf,
@@ -40,7 +42,7 @@ function matchesIn({ code, from, to }: Definition, pattern: RegExp): Span[] {
   return Array.from(matches, ({ 0: found, index }) => ({ from: from + index, to: from + index + found.length }));
 }
 
-function initialBlocks(definition: Definition): Span[] {
+export function initialBlocks(definition: Definition): Span[] {
   return matchesIn(definition, /\binitial\b/g).map(({ from, to }) => ({ from, to: statementEnd(definition.code, to) }));
 }
 
@@ -64,7 +66,8 @@ export function refuseTestbenchCode(sources: SourceSet, modules: readonly string
   }
 }
 
-interface ArrayDeclaration extends Span {
+/** A vector or an array. The span is that of its name and the ranges after it. */
+interface Declarator extends Span {
   readonly name: string;
   /** The text of the ranges before and after the name. */
   readonly word: string;
@@ -72,7 +75,7 @@ interface ArrayDeclaration extends Span {
 }
 
 const DATA_TYPE =
-  /\b(?:reg|logic|wire|bit|var|tri|integer|int|byte|shortint|longint|[\w$]+_t)\b(?:\s*\b(?:logic|signed|unsigned)\b)*/g;
+  /\b(?:input|output|inout|reg|logic|wire|bit|var|tri|integer|int|byte|shortint|longint|[\w$]+_t)\b(?:\s*\b(?:reg|wire|var|logic|bit|signed|unsigned|[\w$]+_t(?=\s+\w))\b)*/g;
 
 /** The bracketed groups that follow one another from here. */
 function bracketsAt(code: string, at: number): Span[] {
@@ -80,56 +83,102 @@ function bracketsAt(code: string, at: number): Span[] {
   return code[from] === "[" ? [{ from, to: closing(code, from) }, ...bracketsAt(code, closing(code, from))] : [];
 }
 
-function arraysOf(definition: Definition): ArrayDeclaration[] {
+function declaratorsOf(definition: Definition): Declarator[] {
   const { code } = definition;
   const textOf = ({ from, to }: Span): string => code.slice(from, to);
   return matchesIn(definition, DATA_TYPE).flatMap((type) => {
     const packed = bracketsAt(code, type.to);
     const from = packed.at(-1)?.to ?? type.to;
-    return splitList(code, { from, to: code.indexOf(";", from) }).flatMap((item) => {
-      const name = /^[\w$]+/.exec(textOf(item))?.[0] ?? "";
-      const ranges = name && !name.match(DATA_TYPE) ? bracketsAt(code, item.from + name.length) : [];
-      if (ranges.length === 0 || ["input", "output", "inout"].includes(name)) return [];
-      return {
-        name,
-        from: item.from,
-        to: ranges[ranges.length - 1].to,
-        word: packed.map(textOf).join(""),
-        ranges: ranges.map(textOf),
-      };
-    });
+    const found: Declarator[] = [];
+    for (const item of splitList(code, { from, to: code.indexOf(";", from) })) {
+      const name = /^[\w$]+/.exec(textOf(item))?.[0];
+      // In a list of ports, the next declaration follows a comma.
+      if (!name || (found.length > 0 && name.match(DATA_TYPE))) break;
+      const ranges = bracketsAt(code, item.from + name.length);
+      const to = ranges.at(-1)?.to ?? item.from + name.length;
+      found.push({ name, from: item.from, to, word: packed.map(textOf).join(""), ranges: ranges.map(textOf) });
+    }
+    return found.filter(({ word, ranges }) => word || ranges.length > 0);
   });
 }
 
-/** Each place where an array is indexed, with its bracketed groups. */
-function usesOf(definition: Definition, array: ArrayDeclaration): Span[][] {
-  const name = new RegExp(`(?<![\\w$.\`])${array.name.replaceAll("$", "\\$")}(?=\\s*\\[)`, "g");
-  return matchesIn(definition, name).flatMap(({ from, to }) =>
-    from === array.from ? [] : [bracketsAt(definition.code, to)],
+/** A place where a vector or an array is indexed. */
+interface Select {
+  readonly declarator: Declarator;
+  readonly groups: readonly Span[];
+}
+
+function selectsOf(definition: Definition): Select[] {
+  const declarators = declaratorsOf(definition);
+  const places = new Set(declarators.map(({ from }) => from));
+  // Of two with one name, in different blocks, the array needs the more care.
+  const byName = new Map(
+    declarators.toSorted((a, b) => a.ranges.length - b.ranges.length).map((one) => [one.name, one]),
   );
+  return matchesIn(definition, /(?<![\w$.`\\])[\w$]+(?=\s*\[)/g).flatMap(({ from, to }) => {
+    const declarator = byName.get(definition.code.slice(from, to));
+    return declarator && !places.has(from) ? { declarator, groups: bracketsAt(definition.code, to) } : [];
+  });
+}
+
+/** The index in `[index]` or `[index +: width]`, unless it is a plain number or the brackets hold a range. */
+function computedIndex(code: string, { from, to }: Span): Span | undefined {
+  let choices = 0;
+  let at = from + 1;
+  for (
+    ;
+    at < to - 1 && !/^[-+]:/.test(code.slice(at, at + 2));
+    at = "([{".includes(code[at]) ? closing(code, at) : at + 1
+  ) {
+    if (code[at] === "?") choices++;
+    if (code[at] === ":" && code[at - 1] !== ":" && code[at + 1] !== ":" && --choices < 0) return undefined;
+  }
+  return /^\s*\d+\s*$/.test(code.slice(from + 1, at)) ? undefined : { from: from + 1, to: at };
+}
+
+const isAssignedAt = (code: string, at: number): boolean => /^\s*<?=(?!=)/.test(code.slice(at, at + 200));
+
+/** What to put before and after an array's index. It is made negative if it lies below the first word. */
+function aroundAddress(index: string, range: string): [before: string, after: string] {
+  const bounds = /^\[([^:?]*):([^:?]*)\]$/.exec(onOneLine(range))?.slice(1) ?? [];
+  const tests = bounds.some((bound) => bound.trim() === "0")
+    ? []
+    : bounds.map((bound) => `$signed({1'b0, ${index}}) < (${bound})`);
+  const isBelow = `|(${index} >>> 31)${tests.length > 0 ? ` || ${tests.join(" && ")}` : ""}`;
+  return [`$signed({${isBelow}, (`, `)}) ^ ${INDEX_BITS}'sd0`];
+}
+
+/** The same for the index of a bit or a part. One that Yosys would take for a negative integer is made merely large. */
+function aroundOffset(index: string): [before: string, after: string] {
+  const isNegative = `${index} < 1'sb0`;
+  return [`(${index} >> 30) && !(${isNegative}) ? 32'sd1 << 30 : $signed({${isNegative}, (`, ")}) "];
 }
 
 /**
- * `read_verilog` cuts an array's index to the bits that its words need, and forgets whether it was signed, so an index
- * out of range may reach a word. Each index becomes its own value as a wide signed number, which `restoreIndices` finds.
+ * `read_verilog` computes with an index in the width and the sign that suit it, cuts that of an array to the bits that
+ * its words need, and may add words below the first. So an index out of range may reach an element. Each is made its
+ * own value as a wide signed number; `restoreIndices` finds those of arrays.
  */
 function widenIndices(definition: Definition): Edit[] {
   const { code } = definition;
-  const arrays = arraysOf(definition);
-  const untouched = [...arrays, ...initialBlocks(definition)];
-  const indices = arrays.flatMap((array) =>
-    array.ranges.length === 1 ? usesOf(definition, array).map(([index]) => index) : [],
+  const constant = initialBlocks(definition);
+  return selectsOf(definition).flatMap(({ declarator: { ranges }, groups }) =>
+    groups.flatMap((group, at) => {
+      const span = computedIndex(code, group);
+      if (!span || constant.some(({ from, to }) => from < group.from && group.from < to)) return [];
+      const index = `(${onOneLine(code.slice(span.from, span.to))})`;
+      let [before, after] = at < ranges.length ? aroundAddress(index, ranges[at]) : aroundOffset(index);
+      if (ranges.length > 0 && at >= ranges.length && isAssignedAt(code, group.to)) {
+        // Yosys takes no signed index in a write to a memory's word, so there a negative one is made large.
+        if (span.to < group.to - 1) return [];
+        [before, after] = [`{{16{${index} < 1'sb0}}, (`, ")}"];
+      }
+      return [
+        { from: span.from, to: span.from, text: before },
+        { from: span.to, to: span.to, text: after },
+      ];
+    }),
   );
-  return [...new Map(indices.map((index) => [index.from, index])).values()].flatMap(({ from, to }) => {
-    const index = onOneLine(code.slice(from + 1, to - 1));
-    const outer = index.replace(/\[[^\]]*\]|::/g, "");
-    const isRange = outer.split(":").length > outer.split("?").length;
-    if (isRange || /^\s*\d+\s*$/.test(index) || untouched.some((span) => span.from < from && from < span.to)) return [];
-    return [
-      { from: from + 1, to: from + 1, text: `$signed({(${index}) < 1'sb0, (` },
-      { from: to - 1, to: to - 1, text: `)}) ^ ${INDEX_BITS}'sd0` },
-    ];
-  });
 }
 
 /** The text that `read_verilog` gets for a file. Every line stays where it was. */
@@ -148,10 +197,14 @@ export function restoreIndices(module: Module): void {
   const isMark = (signal: SigSpec | undefined): boolean => new RegExp(`^0{${INDEX_BITS},}$`).test(String(signal));
   const outputOf = ({ ports }: Cell): Wire => wiresOf(ports.get("Y") ?? [])[0];
   // The sign of an unsigned index is put in as 0, so that a `case` that lists every word is seen to need no default.
-  const comparisons = module.cells.filter(
-    (cell) => cell.type === "$lt" && !flag(cell, "A_SIGNED") && cell.ports.get("B")?.join() === "0",
+  const isNarrow = (cell: Cell): boolean => !flag(cell, "A_SIGNED") && numberOf(cell, "A_WIDTH") < 32;
+  const shifts = module.cells.filter(
+    (cell) => cell.type === "$sshr" && isNarrow(cell) && String(cell.ports.get("B")) === digitsOf("31"),
   );
-  const zeros = new Set(comparisons.map(outputOf));
+  const zeros = new Set(shifts.map(outputOf));
+  for (const cell of module.cells) {
+    if (cell.type === "$reduce_or" && zeros.has(wiresOf(cell.ports.get("A") ?? [])[0])) zeros.add(outputOf(cell));
+  }
   const indices = new Map<Wire, SigSpec>();
   for (const cell of module.cells.filter(({ type, ports }) => type === "$xor" && isMark(ports.get("B")))) {
     const index = (cell.ports.get("A") ?? []).map((chunk) =>
@@ -172,24 +225,32 @@ export function restoreIndices(module: Module): void {
     }
   };
   for (const { body } of module.processes) body.switches.forEach(restore);
-  // An index that was not widened is at most an integer, or is taken as unsigned as before.
+  // Simulators take an index of 32 bits as an integer. A narrower one has been widened.
   for (const memory of module.memories) memory.isSigned = (width) => width >= 32;
 }
 
 function misreadArray(definition: Definition, module: Module): [at: number, cause: string] | undefined {
+  const { code } = definition;
+  const lastName = (path: string): string => path.replace(/.*[\\.]/, "");
   const wires = [...module.wires.keys()];
-  for (const array of arraysOf(definition)) {
-    const { name, word, ranges, from } = array;
-    const isMemory = module.memories.some((memory) => memory.name.split(/[\\.]/).at(-1) === name);
-    const isSplit = wires.some((wire) => wire.startsWith(`\\${name}[`) || wire.includes(`.${name}[`));
-    if (!isMemory && !isSplit) continue;
-    const uses = usesOf(definition, array);
-    const select = uses.find((groups) => groups.length > ranges.length);
+  const memories = new Set(module.memories.map(({ name }) => lastName(name)));
+  const split = new Set(wires.flatMap((wire) => /^\\(?:.*\.)?([\w$]+)\[\d+\]$/.exec(wire)?.[1] ?? []));
+  const indexed = new Set(
+    wires.flatMap((wire) => /^\$mem2reg_\w+\$(\\.*?)\$rtd_source/.exec(wire)?.[1] ?? []).map(lastName),
+  );
+  for (const { declarator, groups } of selectsOf(definition)) {
+    const { name, word, ranges, from } = declarator;
+    if (!memories.has(name) && !split.has(name)) continue;
+    const select = groups.at(ranges.length);
     if (select && word && !/^\[[^\]]*:\s*0\s*\]$/.test(word))
-      return [select[0].from, `a select in a word of ${name}, whose range does not end at 0`];
-    if (isSplit && ranges.some((range) => /[[:]\s*-/.test(range))) return [from, `the negative indices of ${name}`];
-    const isComputed = isMemory || wires.some((wire) => /^\$mem2reg_/.test(wire) && wire.includes(`${name}$`));
-    if (ranges.length > 1 && isComputed) return [from, `an index out of range in one of the dimensions of ${name}`];
+      return [select.from, `a select in a word of ${name}, whose range does not end at 0`];
+    const index = select && computedIndex(code, select);
+    if (index && code[index.to] === "-" && isAssignedAt(code, select.to))
+      return [select.from, `a write to a word of ${name} with -:`];
+    if (split.has(name) && ranges.some((range) => /[[:]\s*-/.test(range)))
+      return [from, `the negative indices of ${name}`];
+    if (ranges.length > 1 && (memories.has(name) || indexed.has(name)))
+      return [from, `an index out of range in one of the dimensions of ${name}`];
   }
   return undefined;
 }

@@ -7,6 +7,7 @@ import {
   type InterfacePort,
   instantiateInterfacePorts,
   keepOnlyAssumptions,
+  makeInitialBlocking,
   repeatResets,
   SPARE_PORT,
   setTypeParameters,
@@ -159,6 +160,8 @@ class Annotator {
         memory.declared = { ...memory.declared, type: variable.type.element };
       memory.isSigned = (width) => {
         const signs = [...(variable?.indexSigns.get(width) ?? [])];
+        // Simulators take an index of 32 bits as an integer.
+        if (width === 32) return true;
         return signs.length === 1 ? signs[0] : undefined;
       };
     }
@@ -212,7 +215,11 @@ function checkParameters(sources: SourceSet, { parameters }: Elaboration): void 
 export async function readWithSlang(sources: SourceSet, yosys: Yosys, watch: Watch): Promise<RtlilDesign> {
   const keepsAssumptions = sources.files.some((file) => /\b(assume|restrict)\b/.test(sources.activeCode(file)));
   const { ports, edits } = instantiateInterfacePorts(sources);
-  edits.push(...setTypeParameters(sources), ...(keepsAssumptions ? keepOnlyAssumptions(sources) : []));
+  edits.push(
+    ...setTypeParameters(sources),
+    ...makeInitialBlocking(sources),
+    ...(keepsAssumptions ? keepOnlyAssumptions(sources) : []),
+  );
   const attempt = { edits, computed: new Map(), keepsAssumptions, unrollLimit: UNROLL_LIMITS.first };
   const pathOf = (steps: readonly string[]): string => [sources.top, ...steps].join(".");
   for (let isFirst = true; ; isFirst = false) {

@@ -101,8 +101,12 @@ function explain(failure: Failure, sources: SourceSet): InputError {
   const isTemporal = /\bproperty\b.*(@|\|[-=]>|##)/.test(shown);
   const hint = isTemporal ? "; Yosys reads no temporal assertions, so put them under `ifndef SYNTHESIS" : "";
   const error = sources.errorAt(alias, line, text + hint);
+  const isOwnLimit =
+    /^(Assert|Found error in internal cell|Failed to (get a constant init|resolve identifier .*\[-))/.test(
+      failure.cause,
+    );
   const mayBeRight = !failure.missingFile && /\b(logic|always_\w+|typedef|package|interface)\b/.test(sources.code());
-  if (mayBeRight) error.message += `\nread_verilog knows little SystemVerilog; ${HOW_TO_GET_SLANG}`;
+  if (isOwnLimit || mayBeRight) error.message += `\nThis may be a limit of read_verilog; ${HOW_TO_GET_SLANG}`;
   return error;
 }
 
