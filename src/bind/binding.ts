@@ -1,5 +1,5 @@
-import type { Automaton, Logic, Shape, Source } from "../automata/index.js";
-import { substitute } from "../automata/index.js";
+// What a name in a diagram stands for in a dump or a design, and how users write that in `--map`.
+import { type Automaton, type Logic, type Source as PlainSource, substitute } from "../automata/index.js";
 import {
   findScope,
   findSignal,
@@ -11,11 +11,16 @@ import {
   signalPath,
   walkScopes,
 } from "../base/index.js";
-import type { Diagram } from "../diagram/index.js";
-import { unsizedConstant } from "../diagram/index.js";
+import { type Constant, type Diagram, unsizedConstant } from "../diagram/index.js";
 
-export interface Bindable<S> extends NamedSignal<S>, Shape {
+/** A signal of a dump or of a design. */
+export interface Bindable<S> extends NamedSignal<S> {
   readonly width: number;
+  /** The declared range, `[left:right]`. */
+  readonly left: number;
+  readonly right: number;
+  /** Of a design's port: `input`, `output` or `inout`. */
+  readonly direction?: string;
 }
 
 /** The signals of a dump or a design. */
@@ -27,10 +32,29 @@ export interface Namespace<S> {
   identity(signal: S): string;
 }
 
+/** A signal or some of its bits, perhaps inverted. */
+export interface Wire<S> {
+  readonly signal: S;
+  readonly inverted?: boolean;
+  /** `offset` counts from the least significant bit, whatever the declared range. */
+  readonly select?: { readonly offset: number; readonly width: number };
+}
+
+/** What stands for a name: a wire, with `more` joined on below it, or a fixed value. */
+export type Source<S> = (Wire<S> & { readonly more?: readonly Wire<S>[] }) | FixedValue;
+
+interface FixedValue {
+  readonly constant: Constant;
+  readonly signal?: undefined;
+  readonly inverted?: undefined;
+  readonly select?: undefined;
+  readonly more?: undefined;
+}
+
 export interface BindOptions {
   readonly scope?: string;
   readonly prefix?: string;
-  /** From a name to a path, to `!path` for its inverse, or to a number. */
+  /** From a name to a number, or to a path, `!path`, `path[3]`, `path[7:4]` or `{path,path}`. */
   readonly map?: Readonly<Record<string, string>>;
 }
 
@@ -38,9 +62,53 @@ export interface BindOptions {
 export interface Binding<S> {
   readonly diagram: Diagram;
   readonly scope: string;
-  readonly sources: ReadonlyMap<string, Source<S>>;
+  readonly sources: ReadonlyMap<string, PlainSource<S>>;
   readonly protocol?: string;
   readonly bus?: string;
+  /** An edge of the clock is a step only if this is 1. */
+  readonly enable?: Wire<never>;
+  /** Why its failures are only advice. */
+  readonly advice?: string;
+}
+
+/** The wires of a source, most significant first. */
+export function wiresOf<S>(source: Source<S> | undefined): Wire<S>[] {
+  if (!source || "constant" in source) return [];
+  const { more = [], ...first } = source;
+  return [first, ...more];
+}
+
+/** The wires as one source, the first on top. */
+export function joinWires<S>([first, ...more]: readonly Wire<S>[]): Source<S> {
+  return more.length > 0 ? { ...first, more } : first;
+}
+
+export function wireWidth<S extends Bindable<S>>({ signal, select }: Wire<S>): number {
+  return (select ?? signal).width;
+}
+
+/** A whole signal keeps its declared range, and anything else counts down to 0. */
+export function shapeOf<S extends Bindable<S>>(source: Source<S>): { left: number; right: number; width: number } {
+  if (source.signal && !source.select && !source.more?.length) {
+    const { left, right, width } = source.signal;
+    return { left, right, width };
+  }
+  const width =
+    "constant" in source ? source.constant.width : wiresOf(source).reduce((bits, wire) => bits + wireWidth(wire), 0);
+  return { left: width - 1, right: 0, width };
+}
+
+/** The declared index of the bit at an offset. */
+export function indexAt<S extends Bindable<S>>({ left, right }: S, offset: number): number {
+  return left >= right ? right + offset : right - offset;
+}
+
+/** Equal for two sources that always have the same value because they are the same wires. */
+export function identityOf<S>(space: Namespace<S>, source: Source<S> | undefined): string {
+  if (!source || "constant" in source) return source ? `=${source.constant.value}` : "";
+  const one = ({ signal, select, inverted }: Wire<S>): string =>
+    `${inverted ? "!" : ""}${space.identity(signal)}${select ? `@${select.offset}+${select.width}` : ""}`;
+  return source.more ? wiresOf(source).map(one).join() : one(source);
 }
 
 /** The automaton with its tied-off and inverted inputs built in. */
@@ -54,16 +122,29 @@ export function applySources<S>(automaton: Automaton, sources: ReadonlyMap<strin
   return substitute(automaton, replacements);
 }
 
+function describeWire<S extends Bindable<S>>({ signal, inverted, select }: Wire<S>): string {
+  const path = (inverted ? "!" : "") + signalPath(signal);
+  if (!select) return path;
+  const [left, right] = [indexAt(signal, select.offset + select.width - 1), indexAt(signal, select.offset)];
+  return select.width === 1 ? `${path}[${right}]` : `${path}[${left}:${right}]`;
+}
+
 /** A source as `--map` takes it. */
 export function describeSource<S extends Bindable<S>>(source: Source<S>): string {
   if ("constant" in source) return source.constant.unknown ? "x" : String(source.constant.value);
-  return (source.inverted ? "!" : "") + signalPath(source.signal);
+  return source.more?.length ? `{${wiresOf(source).map(describeWire).join()}}` : describeWire(source);
 }
 
 export function describeSources<S extends Bindable<S>>(
   sources: ReadonlyMap<string, Source<S>>,
 ): Record<string, string> {
   return Object.fromEntries([...sources].map(([name, source]) => [name, describeSource(source)]));
+}
+
+/** `--map NAME=...` as it can be pasted into a shell. */
+export function mapFlag<S extends Bindable<S>>(name: string, source: Source<S>): string {
+  const setting = `${name}=${describeSource(source)}`;
+  return `--map ${/^[\w.=]+$/.test(setting) ? setting : `'${setting.replaceAll("'", "'\\''")}'`}`;
 }
 
 /** The paths of the signals whose own names are most like the last part of `name`, those in `first` ahead. */
@@ -85,21 +166,39 @@ export function chosenScope<S>(space: Pick<Namespace<S>, "name" | "root">, path:
   throw new InputError(`${space.name}: there is no scope ${path}; ${hint}`);
 }
 
-/** The sources that `--map` fixes. */
+/** The sources that `--map` fixes. A path starts at the top, or at `--scope`. */
 export function mappedSources<S extends Bindable<S>>(
   space: Namespace<S>,
   options: BindOptions,
 ): Map<string, Source<S>> {
   const scope = options.scope === undefined ? space.root : chosenScope(space, options.scope);
   const find = (path: string): S | undefined => findSignal(space.root, path) ?? findSignal(scope, path);
-  const sourceOf = (name: string, text: string): Source<S> => {
-    const [plain, inverse] = [find(text), /^[!~]/.test(text) ? find(text.slice(1)) : undefined];
-    if (plain) return { signal: plain };
-    if (inverse) return { signal: inverse, inverted: true };
-    if (/^(\d+|0x[\da-f]+)$/i.test(text)) return { constant: unsizedConstant(BigInt(text)) };
-    throw new InputError(
-      `${space.name}: there is no signal ${text} to map ${name} to; ${nearestSignals(space.root, text, scope)}`,
+
+  // A signal's own name may hold any of the marks, so the text is first tried as it stands.
+  const wireOf = (name: string, text: string): Wire<S> => {
+    const whole = find(text);
+    if (whole) return { signal: whole };
+    if (/^[!~][^!~]/.test(text)) return { ...wireOf(name, text.slice(1)), inverted: true };
+    const [, path = text, left, right = left] = /^(.+?)\s*\[(-?\d+)(?::(-?\d+))?\]$/.exec(text) ?? [];
+    const signal = find(path);
+    if (!signal) {
+      const nearest = nearestSignals(space.root, path, scope);
+      throw new InputError(`${space.name}: there is no signal ${path} to map ${name} to; ${nearest}`);
+    }
+    const [top, offset] = [left, right].map(
+      (index) => (Number(index) - signal.right) * (indexAt(signal, 1) - signal.right),
     );
+    if (offset < 0 || top < offset || top >= signal.width) {
+      const declared = `${path} is declared [${signal.left}:${signal.right}]`;
+      throw new InputError(`${space.name}: ${name} cannot be mapped to ${text}, as ${declared}`);
+    }
+    return { signal, select: { offset: Math.abs(offset), width: top - offset + 1 } };
+  };
+  const sourceOf = (name: string, text: string): Source<S> => {
+    if (find(text)) return wireOf(name, text);
+    if (/^(\d+|0x[\da-f]+)$/i.test(text)) return { constant: unsizedConstant(BigInt(text)) };
+    const parts = /^\{(.+)\}$/.exec(text)?.[1].split(",") ?? [text];
+    return joinWires(parts.map((part) => wireOf(name, part.trim())));
   };
   return new Map(Object.entries(options.map ?? {}).map(([name, text]) => [name, sourceOf(name, text)]));
 }

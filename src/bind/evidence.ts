@@ -1,38 +1,187 @@
-/** The changes of one signal at the start of a dump. */
-export interface Trace {
-  /** The number of each time at which it changes, counting the dump's times from 0. */
-  readonly moments: readonly number[];
-  /** For one bit: 0, 1 or `UNKNOWN`. For more: 0, `UNKNOWN` or some other number that follows the value. */
-  readonly levels: readonly number[];
+// What the traffic says of a bus's own signals: which are payload, which are not wired, which go together, and
+// whether a pair of everyday names behaves like the handshake that it sounds like.
+import type { Bindable, Wire } from "./binding.js";
+import { ENOUGH_TRANSFERS, tracesOf } from "./controls.js";
+import type { Candidate } from "./find.js";
+import type { FieldTraffic } from "./payload.js";
+import { type Trace, type Traffic, UNKNOWN } from "./traffic.js";
+
+/** A field that has held through this many waits is part of the request, and one that has not is no part of it. */
+const ENOUGH_WAITS = 1024;
+/** One pairing is out once it has broken this many more handshakes than the other. */
+const ENOUGH_MISFITS = 256;
+
+/** The request and the answer of each handshake that the bus has. */
+function handshakesOf<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): Trace[][] {
+  const standIn = (role: string): string =>
+    bus.roles.has(role) ? role : (bus.protocol.standIns.find((each) => each.role === role)?.standIn ?? role);
+  return bus.protocol.handshakes
+    .map(({ request, answer }) => tracesOf(bus, [standIn(request), answer], traffic))
+    .filter((pair) => pair.length === 2);
 }
 
-export const UNKNOWN = -1;
+/** How a signal moves against the bus's first handshake. */
+export function watchField<S extends Bindable<S>>(
+  bus: Candidate<S>,
+  wire: Wire<S>,
+  clock: Trace,
+  traffic: Traffic<S>,
+): FieldTraffic | undefined {
+  const [[request, answer] = []] = handshakesOf(bus, traffic);
+  const field = traffic.trace(wire);
+  if (!request || field.isDeaf) return undefined;
+  const counts = { withRequest: 0, inWait: 0, withAnswer: 0, waits: 0, broken: 0 };
+  let [last, wasWaiting, isBroken] = [UNKNOWN, false, false];
+  traffic.askOnEdges(clock, [request, answer, field], () => {
+    const [asks, changed] = [request.before > 0, field.before !== last];
+    const isWaiting = asks && answer.before === 0;
+    if (isWaiting && !wasWaiting) {
+      counts.waits++;
+      isBroken = false;
+      if (changed) counts.withRequest++;
+    } else if (wasWaiting && asks && changed) {
+      counts[isWaiting ? "inWait" : "withAnswer"]++;
+      if (!isBroken) counts.broken++;
+      isBroken = true;
+    }
+    [last, wasWaiting] = [field.before, isWaiting];
+    return counts.waits < ENOUGH_WAITS || (counts.broken > counts.waits / 16 && counts.broken < counts.waits / 2);
+  });
+  return counts;
+}
 
-/** What a dump shows of its signals. A design has no such evidence, and names must decide. */
-export type Evidence<S> = (signal: S) => Trace;
-
-/** The level that holds just before a moment. */
-export function levelBefore({ moments, levels }: Trace, moment: number): number {
-  let [low, high] = [0, moments.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (moments[middle] < moment) low = middle + 1;
-    else high = middle;
+/**
+ * How badly the bus's requests go with its answers: an offer that changes before it is taken counts 1, and one that
+ * stays after it has been taken, which is legal but less usual, counts a half.
+ */
+export function watchPairing<S extends Bindable<S>>(
+  bus: Candidate<S>,
+  clock: Trace,
+  traffic: Traffic<S>,
+): { misfits: number } {
+  const score = { misfits: 0 };
+  const { roles, bits } = bus.protocol;
+  for (const [index, [request, answer]] of handshakesOf(bus, traffic).entries()) {
+    // The first handshake's payload follows its request among the roles.
+    const wide = tracesOf(
+      bus,
+      roles.filter((role) => !bits.includes(role)),
+      traffic,
+    ).filter((trace) => trace !== request);
+    const data = index > 0 ? undefined : bus.fields.length > 0 ? traffic.trace(bus.fields[0]) : wide[0];
+    let [last, wasWaiting, takings] = [UNKNOWN, false, 0];
+    traffic.askOnEdges(clock, [request, answer, ...(data ? [data] : [])], (edges) => {
+      const [asks, offer] = [request.before > 0, data?.before ?? 0];
+      const isNew = !asks || offer !== last;
+      if (wasWaiting && isNew) score.misfits++;
+      if (isNew) takings = 0;
+      const wasRepeated = takings > 1;
+      if (asks && (answer.before > 0 || takings > 0)) takings += answer.before > 0 ? edges : 1;
+      if (data && takings > 1 && !wasRepeated) score.misfits += 0.5;
+      [last, wasWaiting] = [offer, asks && answer.before === 0];
+      return score.misfits < ENOUGH_MISFITS;
+    });
   }
-  return levels[low - 1] ?? UNKNOWN;
+  return score;
 }
 
-/** The moments at which the level goes from 0 to something else that is known. */
-export function rises({ moments, levels }: Trace): number[] {
-  return moments.filter((_, index) => levels[index - 1] === 0 && levels[index] > 0);
+export interface Releases {
+  /** How often the request fell; how often the answer was then still high; and how often it had not come at all. */
+  all: number;
+  outlasted: number;
+  unanswered: number;
+  readonly request: Trace;
+  readonly answer: Trace;
 }
 
-export function falls({ moments, levels }: Trace): number[] {
-  return moments.filter((_, index) => levels[index - 1] > 0 && levels[index] === 0);
+/** How the requests of the bus's first handshake end. */
+export function watchReleases<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): Releases | undefined {
+  const [[request, answer] = []] = handshakesOf(bus, traffic);
+  if (!request) return undefined;
+  const counts = { all: 0, outlasted: 0, unanswered: 0, request, answer };
+  let wasAnswered = false;
+  traffic.ask([request, answer], [], () => {
+    if (request.fell) {
+      counts.all++;
+      if (answer.level > 0) counts.outlasted++;
+      if (!wasAnswered) counts.unanswered++;
+    }
+    wasAnswered = request.level > 0 && (wasAnswered || answer.level > 0);
+    return counts.outlasted === 0 || counts.unanswered === counts.all || counts.all < ENOUGH_TRANSFERS;
+  });
+  return counts;
 }
 
-/** Equal for traces that agree from each one's first 1 on, since copies may start unknown for different times. */
-export function fingerprint(trace: Trace): string {
-  const from = trace.levels.findIndex((level) => level > 0);
-  return from < 0 ? "" : `${trace.moments.slice(from)} ${trace.levels.slice(from)}`;
+/** Returns a way to list the optional roles that nothing has driven so far. */
+export function watchOptional<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): () => string[] {
+  const watched = bus.protocol.optional.flatMap((role) =>
+    tracesOf(bus, [role], traffic).map((trace) => ({ role, trace })),
+  );
+  for (const { trace } of watched) traffic.ask([trace], [], () => trace.first === UNKNOWN);
+  return () => watched.filter(({ trace }) => trace.first === UNKNOWN && !trace.isDeaf).map(({ role }) => role);
+}
+
+/** Returns a way to list the flags that float in a half of the bus that is never used, while another half is. */
+export function watchHalves<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): () => string[] {
+  const { halves, handshakes, active, bits } = bus.protocol;
+  const requests = [...active, ...handshakes.map(({ request }) => request)];
+  const watched = halves.map((half) => {
+    const asking = tracesOf(
+      bus,
+      requests.filter((role) => half.includes(role)),
+      traffic,
+    );
+    const flags = half.flatMap((role) =>
+      bits.includes(role) ? tracesOf(bus, [role], traffic).map((trace) => ({ role, trace })) : [],
+    );
+    const isUsed = (): boolean => asking.some(({ wasHigh, isDeaf }) => wasHigh || isDeaf);
+    traffic.ask(
+      asking,
+      flags.map(({ trace }) => trace),
+      () => !isUsed(),
+    );
+    return { flags, isUsed };
+  });
+  const floats = ({ trace }: { trace: Trace }): boolean => trace.level === UNKNOWN || trace.wasLost;
+  return () => {
+    const unused = watched.some(({ isUsed }) => isUsed()) ? watched.filter(({ isUsed }) => !isUsed()) : [];
+    return [...new Set(unused.flatMap(({ flags }) => flags.filter(floats).map(({ role }) => role)))];
+  };
+}
+
+/**
+ * Returns a way to tell whether a bus's signal in a `shared` role also serves others: it is high while the rest of
+ * this bus is idle, and then always another bus has a transfer under way.
+ */
+export function watchSharing<S extends Bindable<S>>(
+  bus: Candidate<S>,
+  role: string,
+  others: readonly Candidate<S>[],
+  traffic: Traffic<S>,
+): () => boolean {
+  const qualifiersOf = (each: Candidate<S>): Trace[] =>
+    tracesOf(
+      each,
+      each.protocol.active.filter((other) => other !== role),
+      traffic,
+    );
+  const [[strobe], own] = [tracesOf(bus, [role], traffic), qualifiersOf(bus)];
+  const rivals = others.map((other) => [...tracesOf(other, [role], traffic), ...qualifiersOf(other)]);
+  if (!strobe || own.length === 0 || rivals.length === 0) return () => false;
+  let [explained, stray] = [0, 0];
+  const isHigh = ({ level }: Trace): boolean => level > 0;
+  traffic.ask([strobe, ...own], rivals.flat(), () => {
+    if (!isHigh(strobe) || own.some(isHigh)) return true;
+    // The manager whose strobe it is has begun or ended nothing by itself: its own strobe moved with this one.
+    if (
+      rivals.some(
+        (rival) =>
+          rival.length > 0 && rival.every(isHigh) && (rival[0].rose || !strobe.rose || rival.some(({ rose }) => rose)),
+      )
+    )
+      explained++;
+    else stray++;
+    return explained + stray < ENOUGH_WAITS;
+  });
+  return () => explained > 4 * stray;
 }

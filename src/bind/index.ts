@@ -1,5 +1,4 @@
-export { ambientsOf } from "./ambient.js";
-export { bindDiagram, bindDiagrams } from "./bind-diagram.js";
+// Names to signals, in a dump or a design: a user's diagrams, and the buses of protocols with their clocks and resets.
 export {
   applySources,
   type Bindable,
@@ -8,14 +7,30 @@ export {
   chosenScope,
   describeSource,
   describeSources,
+  indexAt,
   mappedSources,
   type Namespace,
   nearestSignals,
+  type Source,
+  shapeOf,
+  type Wire,
+  wiresOf,
 } from "./binding.js";
-export { checkProtocolName, loadProtocol } from "./bundled.js";
-export { CATALOG, PROTOCOL_NAMES, rolesOf } from "./catalog.js";
-export { tracesOf } from "./clock.js";
-export { findCopies } from "./copies.js";
-export { rises, type Trace, UNKNOWN } from "./evidence.js";
-export { type Candidate, type FindOptions, findBuses } from "./find.js";
-export { type Bus, bindProtocols, type Discovery, settleBuses } from "./settle.js";
+export { type Bus, busIsNamed, type Findings, type Unchecked } from "./bus.js";
+export { isActiveLowName, isClockName, isResetName } from "./control-names.js";
+export type { DesignHints } from "./controls.js";
+export { bindDiagrams } from "./diagrams.js";
+export * from "./old/index.js";
+export {
+  type BusOptions,
+  bundledProtocols,
+  loadProtocol,
+  PROTOCOL_NAMES,
+  type ProtocolChoice,
+  protocolIn,
+  resolveProtocol,
+  type UnusedKey,
+  unusedKeys,
+  vetProtocolText,
+} from "./protocols.js";
+export { BusSearch, bindDesign, type Selection, sameBindings } from "./search.js";

@@ -1,8 +1,7 @@
 // The `protocol` header of a .rtd file: how a bus is recognised by the names of its signals, and who drives them.
 // A header holds only words, and is read without the parser, so that looking for buses costs no protocol's rules.
 import { nearestNames } from "../base/index.js";
-import { attempt, DiagramError, type Problem, refuse } from "./problems.js";
-import { SourceText, type Span } from "./source.js";
+import { attempt, DiagramError, type Problem, refuse, SourceText, type Span } from "./problems.js";
 
 /** The role of a clock enable, which any clocked protocol may have. */
 export const CLOCK_ENABLE = "clken";
@@ -58,6 +57,8 @@ export interface Protocol {
   readonly payload?: string;
   /** The first handshake's answer stays after its request; where it never does, `otherwise` applies. */
   readonly outlasts?: { readonly otherwise?: string };
+  /** All the params that its file declares. */
+  readonly params: readonly string[];
   /** Params without which next to nothing can be checked. */
   readonly requires: readonly string[];
   /** Words without which a bus that cannot be checked is not worth a remark. */
@@ -108,8 +109,9 @@ const ROLE_LISTS = {
 
 const COMMENT_OR_STRING = /\/\/[^\n]*|\/\*[\s\S]*?\*\/|"(?:\\.|[^"\\\n])*"/g;
 const HEADER = /^[ \t\ufeff]*protocol[ \t]+([^\s{]+)\s*\{/m;
-const CLOCK = /(?:^|[;{])\s*clock\s+(?:pos|neg)edge\s+(\w+)/m;
-const RESET = /(?:^|[;{])\s*reset[ \t]+(?:async[ \t]+(?=[!~\w]))?([!~]?)\s*(\w+)/m;
+const CLOCK = /(?:^|[;{])[ \t]*clock\s+(?:pos|neg)edge\s+(\w+)/m;
+const RESET = /(?:^|[;{])[ \t]*reset[ \t]+(?:async[ \t]+(?=[!~\w]))?([!~]?)\s*(\w+)/m;
+const PARAM = /(?:^|[;{])[ \t]*param[ \t]+(\w+)/gm;
 const NAME = /^[A-Za-z_]\w*$/;
 
 /** The text with blanks for its comments and strings, so that offsets stay. */
@@ -163,6 +165,9 @@ class Line {
 
 /** Builds a protocol from its statements, each of which adds to what the earlier ones said. */
 class HeaderReader {
+  /** These apply unless the header has its own. */
+  inheritedNeeds: Protocol["needs"] = [];
+
   constructor(
     public protocol: Draft,
     private readonly baseOf: (name: string) => Protocol | undefined,
@@ -284,12 +289,13 @@ class HeaderReader {
     const isVariant = line.keyword.text === "variant";
     if (isVariant) line.expect("of");
     const word = line.next("a protocol");
-    const { name, file, text, clock, reset, base: earlier } = this.protocol;
+    const { name, file, text, clock, reset, params, base: earlier } = this.protocol;
     if (earlier) line.refuse(word, `this protocol already builds on ${earlier.name}`, "remove one of the two");
     const base = this.baseOf(word.text);
     if (!base) line.refuse(word, `there is no bundled protocol \`${word.text}\``, "correct it, or list all the roles");
     line.expect("when");
-    const own = { name, file, text, clock, reset, monitorPorts: undefined };
+    const own = { name, file, text, clock, reset, params, needs: [], monitorPorts: undefined };
+    this.inheritedNeeds = base.needs;
     this.protocol = { ...base, ...own, base: { name: base.name, when: this.names(line, "a role"), isVariant } };
   }
 }
@@ -344,6 +350,7 @@ export function readProtocol(
   const reader = new HeaderReader(
     {
       ...{ name, file, text, parties: {}, guess: false, ...lists, ...more },
+      params: [...new Set([...code.matchAll(PARAM)].map(([, param]) => param))],
       clock: CLOCK.exec(code)?.[1],
       reset: reset ? { role: reset[2], activeLow: reset[1] !== "" } : undefined,
     },
@@ -359,6 +366,7 @@ export function readProtocol(
   }
   if (problems.length > 0) throw new DiagramError(problems);
   const { protocol } = reader;
+  if (protocol.needs.length === 0) protocol.needs = reader.inheritedNeeds;
   const gap = gapIn(protocol);
   if (gap) refuseHeader(...gap);
   const firstNeeds = [...new Set(protocol.needs.map(([role]) => role))];

@@ -1,7 +1,7 @@
-import type { Source } from "../automata/index.js";
-import { signalPath } from "../base/index.js";
+import type { Source } from "../../automata/index.js";
+import { signalPath } from "../../base/index.js";
+import type { Bindable } from "../binding.js";
 import { ambientsOf, isNamedActiveLow } from "./ambient.js";
-import type { Bindable } from "./binding.js";
 import { tracesOf } from "./clock.js";
 import { type Evidence, levelBefore, rises, UNKNOWN } from "./evidence.js";
 import type { Candidate } from "./find.js";

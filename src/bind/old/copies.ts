@@ -1,8 +1,8 @@
-import { encloses } from "../base/index.js";
-import type { CheckResult } from "../check/index.js";
-import { groupBy } from "../diagram/index.js";
-import type { Signal } from "../trace/index.js";
-import type { Binding } from "./binding.js";
+import { encloses } from "../../base/index.js";
+import type { CheckResult } from "../../check/index.js";
+import { groupBy } from "../../diagram/index.js";
+import type { Signal } from "../../trace/index.js";
+import type { Binding } from "../binding.js";
 import { type Evidence, fingerprint } from "./evidence.js";
 import type { Bus } from "./settle.js";
 

@@ -1,5 +1,5 @@
-import type { ScopeOf } from "../base/index.js";
-import type { Bindable } from "./binding.js";
+import type { ScopeOf } from "../../base/index.js";
+import type { Bindable } from "../binding.js";
 import type { Candidate } from "./find.js";
 import { wordsOf } from "./names.js";
 

@@ -1,4 +1,4 @@
-import type { Source } from "../automata/index.js";
+// Binds a user's own diagrams, whose names must be those of the signals, in every scope that has them.
 import { findSignal, InputError, type ScopeOf, scopePath, walkScopes } from "../base/index.js";
 import type { Diagram } from "../diagram/index.js";
 import { formatExcerpt, formatPlace } from "../diagram/index.js";
@@ -10,6 +10,7 @@ import {
   mappedSources,
   type Namespace,
   nearestSignals,
+  type Source,
 } from "./binding.js";
 
 /** How far one scope gets in supplying a diagram's names. */
@@ -126,7 +127,7 @@ class DiagramBinder<S extends Bindable<S>> {
 }
 
 /** Binds a diagram in each scope that holds all its names, once for each distinct set of signals. */
-export function bindDiagram<S extends Bindable<S>>(
+function bindDiagram<S extends Bindable<S>>(
   diagram: Diagram,
   space: Namespace<S>,
   options: BindOptions = {},

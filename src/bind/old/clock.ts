@@ -1,6 +1,6 @@
-import { signalPath } from "../base/index.js";
+import { signalPath } from "../../base/index.js";
+import type { Bindable, Namespace } from "../binding.js";
 import { type Ambient, ambientsOf } from "./ambient.js";
-import type { Bindable, Namespace } from "./binding.js";
 import { type Evidence, falls, fingerprint, rises } from "./evidence.js";
 import type { Candidate } from "./find.js";
 
