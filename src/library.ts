@@ -53,7 +53,8 @@ function vetted<T extends check.Selection>(name: "checkDump" | "checkDumps" | "p
     if (!Array.isArray(diagrams) || !diagrams.every(isDiagram))
       throw new InputError(`${name}: diagrams must be a list of diagrams, as in loadDiagrams(path).diagrams`);
   }
-  const replaced = selections.length > 0 ? OPTIONS.selection.filter((key) => options[key] !== undefined) : [];
+  const replaced =
+    selections.length > 0 ? OPTIONS.selection.filter((key) => Reflect.get(options, key) !== undefined) : [];
   const strays = [
     ...(isBare ? [`${name} was given diagrams in place of its options, and took them for { diagrams }`] : []),
     ...strayOptions(name, options, OPTIONS[name]),

@@ -1,6 +1,6 @@
 // The names of the options that each public function takes. docs/library.md explains every one.
 
-const BINDING = ["protocols", "scope", "prefix", "map", "params"] as const;
+const BINDING = ["protocols", "known", "scope", "prefix", "map", "params"] as const;
 const SELECTION = ["diagrams", ...BINDING] as const;
 const SOURCES = ["files", "top", "includes", "defines", "parameters", "fileLists", "yosys"] as const;
 const READING = ["reader", "threads", "bytesPerThread"] as const;

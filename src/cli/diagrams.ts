@@ -1,12 +1,10 @@
 // The diagram files on a command line.
-import { readText } from "../base/index.js";
-import { type Diagram, LIMITS, loadDiagrams } from "../diagram/index.js";
+import { type Diagram, loadDiagrams } from "../diagram/index.js";
 import { isDiagramFile, vetFlags, warningsOf } from "../project/index.js";
 import type { BindingFlags, DiagramFlags } from "./flags.js";
 import { warn } from "./terminal.js";
 
 export { vetFlags };
-export const readDiagramText = (file: string) => ({ file, text: readText(file, LIMITS.fileBytes) });
 
 /** Parts a command's arguments into diagram files and the rest. */
 export function splitArguments(paths: readonly string[]): { diagramFiles: string[]; others: string[] } {

@@ -1,7 +1,7 @@
 // Checks many dumps, or one shard of them, on this machine or on Slurm.
 import { existsSync, statSync } from "node:fs";
-import { parseShard, readText, type Shard, stampShard, takeShard } from "../base/index.js";
-import { isDiagramFile } from "../project/index.js";
+import { parseShard, type Shard, stampShard, takeShard } from "../base/index.js";
+import { type ProtocolChoice, resolveProtocol } from "../bind/index.js";
 import { findDumps } from "./files.js";
 import { checkLocally, type JobOptions } from "./jobs.js";
 import { type FarmReport, ReportCollector } from "./join.js";
@@ -21,7 +21,7 @@ export interface FarmOptions extends JobOptions, SlurmOptions {
 function portable(options: unknown): string {
   return JSON.stringify(options, (key, value) => {
     if (key === "file") return undefined;
-    if (key === "protocols") return value?.map((name: string) => (isDiagramFile(name) ? readText(name) : name));
+    if (key === "protocols" || key === "known") return value?.map((each: ProtocolChoice) => resolveProtocol(each).text);
     if (value instanceof Map || value instanceof Set) return [...value];
     return typeof value === "bigint" ? String(value) : value;
   });

@@ -19,6 +19,8 @@ export interface ConfigBinding {
 export interface Config extends ConfigBinding {
   readonly bindings?: readonly ConfigBinding[];
   readonly waivers?: readonly Waiver[];
+  readonly known?: readonly string[];
+  readonly lastStep?: boolean;
   readonly strict?: boolean;
 }
 
@@ -57,5 +59,5 @@ export async function loadConfig(path: string): Promise<Config> {
     diagrams: binding.diagrams?.map(beside),
     protocols: binding.protocols?.map((name) => (isDiagramFile(name) ? beside(name) : name)),
   });
-  return { ...located(config), bindings: config.bindings?.map(located) };
+  return { ...located(config), known: config.known?.map(beside), bindings: config.bindings?.map(located) };
 }

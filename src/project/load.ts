@@ -1,19 +1,25 @@
 // Joins the project file and the caller's own settings into the options of a check, and refuses what is wrong in either.
 import { InputError } from "../base/index.js";
-import { PROTOCOL_NAMES } from "../bind/index.js";
+import { loadProtocol, PROTOCOL_NAMES, resolveProtocol, unusedKeys } from "../bind/index.js";
 import { type Diagram, loadDiagrams } from "../diagram/index.js";
 import { type Config, type ConfigBinding, findConfig, loadConfig } from "./config.js";
-import { vetFlags, warningsOf } from "./diagram-files.js";
+import { isDiagramFile, refuseUnused, warningsOf } from "./diagram-files.js";
 import { diagramNames, strayWaivers, type Waiver } from "./waivers.js";
 
 type Texts = Readonly<Record<string, string>>;
 
 interface BindingSettings {
   readonly protocols?: readonly string[];
+  /** Paths of one's own protocols, to be looked for beside the bundled ones. */
+  readonly known?: readonly string[];
   readonly scope?: string;
   readonly prefix?: string;
   readonly map?: Texts;
   readonly params?: Texts;
+}
+
+interface ProjectSelection extends BindingSettings {
+  readonly diagrams?: readonly Diagram[];
 }
 
 /** What the flags of `rtd check` say. Each wins over the project file. */
@@ -30,9 +36,10 @@ export interface Project {
   readonly path?: string;
   /** For `checkDump` and `checkDumps`. */
   readonly options: {
-    readonly selections: readonly (BindingSettings & { readonly diagrams?: readonly Diagram[] })[];
+    readonly selections: readonly ProjectSelection[];
     readonly waivers?: readonly Waiver[];
     readonly strict: boolean;
+    readonly lastStep?: boolean;
   };
   /** About diagrams that are left out, or whose bounds no run can meet. */
   readonly warnings: readonly string[];
@@ -45,11 +52,22 @@ const asText = (values: ConfigBinding["map"] = {}): Texts =>
 function settingsOf(binding: ConfigBinding, config: Config, given: ProjectOptions): BindingSettings {
   return {
     protocols: binding.protocols,
+    known: given.known ?? config.known,
     scope: given.scope ?? binding.scope ?? config.scope,
     prefix: given.prefix ?? binding.prefix ?? config.prefix,
     map: { ...asText(config.map), ...asText(binding.map), ...given.map },
     params: { ...asText(config.params), ...asText(binding.params), ...given.params },
   };
+}
+
+/** Drops the params that diagrams have taken already, and the names that are meant for another binding. */
+function withoutUnused(selection: ProjectSelection): ProjectSelection {
+  const unused = unusedKeys(selection);
+  const kept = (values: Texts = {}, kind: string): Texts =>
+    Object.fromEntries(
+      Object.entries(values).filter(([key]) => !unused.some((each) => each.kind === kind && each.name === key)),
+    );
+  return { ...selection, params: kept(selection.params, "param"), map: kept(selection.map, "map") };
 }
 
 function blaming(path: string | undefined, vet: () => void): void {
@@ -78,23 +96,35 @@ export async function loadProject(given: ProjectOptions = {}): Promise<Project> 
   const files = loaded.flatMap((each) => each.files);
   const discovers = loaded.some((each) => each.files.length === 0 && !each.settings.protocols?.length);
   const named = loaded.flatMap(({ settings }) => settings.protocols ?? []);
-  const protocol = discovers ? (files.length > 0 ? PROTOCOL_NAMES : []) : named;
-  vetFlags(files, { protocol, map: given.map, param: given.params });
+  const known = given.known ?? config.known ?? [];
+  const protocols = !discovers
+    ? named
+    : files.length > 0 || named.length > 0
+      ? [...PROTOCOL_NAMES, ...known, ...named]
+      : [];
+  const vet = ({ map, params }: BindingSettings): void => refuseUnused({ protocols, known, map, params }, files);
+  vet(given);
   // The project's settings may be meant for diagrams other than those that the caller named.
   if (path !== undefined && !isNamed) {
     blaming(path, () => {
-      for (const { settings } of loaded) vetFlags(files, { protocol, map: settings.map, param: settings.params });
-      const [stray] = strayWaivers(config.waivers ?? [], files.flatMap(diagramNames));
+      for (const { settings } of loaded) vet(settings);
+      const own = [...known, ...named.filter(isDiagramFile)].map(resolveProtocol);
+      const rules = own.flatMap((each) => diagramNames(loadProtocol(each)).map((name) => `${each.name}/${name}`));
+      const [stray] = strayWaivers(config.waivers ?? [], [...files.flatMap(diagramNames), ...rules]);
       if (stray) throw new InputError(stray);
     });
   }
-  const selections = loaded.map(({ settings, files }) => ({
-    ...settings,
-    diagrams: files.length > 0 ? files.flatMap((file) => file.diagrams) : undefined,
-  }));
+  const selections = loaded.map(({ settings, files }) =>
+    withoutUnused({ ...settings, diagrams: files.length > 0 ? files.flatMap((file) => file.diagrams) : undefined }),
+  );
   return {
     path,
-    options: { selections, waivers: config.waivers, strict: given.strict ?? config.strict ?? false },
+    options: {
+      selections,
+      waivers: config.waivers,
+      strict: given.strict ?? config.strict ?? false,
+      lastStep: config.lastStep,
+    },
     warnings: [...new Set(files.flatMap(warningsOf))],
   };
 }

@@ -1,6 +1,6 @@
 // Waivers, and which results each one covers.
 import { nearestNames } from "../base/index.js";
-import { type Binding, loadProtocol, PROTOCOL_NAMES } from "../bind/index.js";
+import { type Binding, busIsNamed, loadProtocol, PROTOCOL_NAMES } from "../bind/index.js";
 import type { DiagramFile } from "../diagram/index.js";
 
 /** Excuses the failures of one diagram. They are still counted, and shown as waived. */
@@ -20,7 +20,7 @@ export function waiverFor(
     (waiver) =>
       (waiver.diagram === diagram.name ||
         (protocol !== undefined && waiver.diagram === `${protocol}/${diagram.name}`)) &&
-      (waiver.scope === undefined || waiver.scope === bus || `${scope}.`.startsWith(`${waiver.scope}.`)),
+      (waiver.scope === undefined || busIsNamed(bus, waiver.scope) || `${scope}.`.startsWith(`${waiver.scope}.`)),
   );
 }
 

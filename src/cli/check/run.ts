@@ -48,7 +48,17 @@ export async function runCheck(paths: readonly string[], flags: CheckFlags): Pro
   if (dumps.length === 0) throw new InputError("no dump is given; run `rtd check [DIAGRAM.rtd...] DUMP...`");
   const project = await loadProject({ ...flags, files, protocols: flags.protocol, params: flags.param });
   for (const warning of project.warnings) warn(warning);
-  const { maxFailures, failFast, reader, lastStep, jobs, shard, slurm, sbatch, slurmDir } = flags;
+  const {
+    maxFailures,
+    failFast,
+    reader,
+    lastStep = project.options.lastStep,
+    jobs,
+    shard,
+    slurm,
+    sbatch,
+    slurmDir,
+  } = flags;
   const coverage = Boolean(flags.coverage || flags.html);
   const options = { ...project.options, maxFailures, failFast, reader, lastStep, coverage };
 
