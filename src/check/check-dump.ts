@@ -3,6 +3,16 @@
 // Clocks and resets are first chosen from the dump's start, while its records are held back. The search goes on
 // listening, and only if the rest overturns a choice is the dump gone through again.
 
+import { InputError } from "../base/index.js";
+import {
+  type Binding,
+  describeSources,
+  type Findings,
+  type Selection,
+  sameBindings,
+  unusedKeys,
+  wiresOf,
+} from "../bind/index.js";
 import { drawingKey, drawingOf } from "../diagram/index.js";
 import { type Dump, type OpenOptions, openDump, type ReadOptions, type Signal } from "../trace/index.js";
 import type { Judgement } from "./judge.js";
@@ -10,7 +20,6 @@ import type { Observe } from "./probes.js";
 import { Reading, Survey } from "./reading.js";
 import type { CheckReport, CheckResult, Warning } from "./results.js";
 import { Slots } from "./run/slots.js";
-import { type Binding, type Discovery, describeSources, type Selection, sameBindings, wiresOf } from "./search.js";
 import { type RunOptions, Session } from "./session.js";
 import { overallVerdict } from "./verdict.js";
 import { joinStale } from "./warnings.js";
@@ -25,7 +34,7 @@ export interface CheckOptions extends Selection, RunOptions, OpenOptions, ReadOp
   readonly onePass?: boolean;
 }
 
-const bindingsOf = ({ bindings, buses }: Discovery<Signal>): Binding<Signal>[] => [
+const bindingsOf = ({ bindings, buses }: Findings<Signal>): Binding<Signal>[] => [
   ...bindings,
   ...buses.flatMap((bus) => bus.bindings),
 ];
@@ -36,8 +45,23 @@ function outcomeOf({ passed, failed, aborted, open, waived, advice, failures }: 
   return `${passed} ${failed} ${aborted} ${open} ${waived?.count} ${advice?.count} ${times}`;
 }
 
+/** The findings that were run, with what a later look at the same buses has to say. */
+function withRemarksOf(later: Findings<Signal>, run: Findings<Signal>): Findings<Signal> {
+  const buses = run.buses.map((bus, index) => ({ ...bus, notes: later.buses[index].notes }));
+  return { ...run, buses, unchecked: later.unchecked };
+}
+
+/** A bus that was asked for and is not there must not hide behind another that passes. */
+function refuseMissing({ missing: [protocol], bindings, buses, unchecked }: Findings<Signal>, path: string): void {
+  if (protocol === undefined || bindings.length + buses.length === 0 || unchecked.some(({ requested }) => requested))
+    return;
+  throw new InputError(
+    `${path}: no ${protocol} bus was found; name its signals with --map NAME=PATH, or leave the protocol out`,
+  );
+}
+
 interface Run {
-  readonly discovery: Discovery<Signal>;
+  readonly findings: Findings<Signal>;
   readonly session: Session;
 }
 
@@ -65,26 +89,28 @@ class Check {
     }
   }
 
-  private start(discovery: Discovery<Signal>): Run {
+  private start(findings: Findings<Signal>): Run {
     const { dump, options, survey, gaps } = this;
-    const copies = options.observe ? survey.search.originals(discovery) : new Map();
-    const observer = options.observe?.(discovery.buses, dump, copies);
-    const bindings = options.rules === false ? [] : bindingsOf(discovery);
-    return { discovery, session: new Session(dump, survey.slots, bindings, { ...options, observer, gaps }) };
+    if (!survey.isListening) refuseMissing(findings, dump.path);
+    const copies = options.observe ? survey.search.copies(findings) : new Map();
+    const observer = options.observe?.(findings.buses, dump, copies);
+    const bindings = options.rules === false ? [] : bindingsOf(findings);
+    return { findings, session: new Session(dump, survey.slots, bindings, { ...options, observer, gaps }) };
   }
 
   private async runToEnd(): Promise<Run> {
     const { survey, reading, options } = this;
     let run = await this.firstPass();
-    const last = survey.hasNews ? survey.settle() : run.discovery;
-    let isSound = sameBindings(run.discovery, last);
+    const last = survey.hasNews ? survey.settle() : run.findings;
+    refuseMissing(last, this.dump.path);
+    let isSound = sameBindings(run.findings, last);
     if (!isSound && (options.onePass || !reading.canRepeat)) {
       const cure = "name them with --map, or check a file";
       const what =
         "the later part of the dump shows other clocks, resets or buses than its start, by which it was checked";
       this.warnings.push({ kind: "binding", message: `${what}; ${cure}`, cure });
       isSound = true;
-    } else if (isSound) run = { ...run, discovery: { ...run.discovery, unchecked: last.unchecked } };
+    } else if (isSound) run = { ...run, findings: withRemarksOf(last, run.findings) };
     while (!isSound || !run.session.end(reading.latest)) {
       this.gaps ||= run.session.needsGaps;
       run = this.start(last);
@@ -113,32 +139,33 @@ class Check {
     return run ?? begin();
   }
 
-  private describe({ discovery, session }: Run): CheckReport {
+  private describe({ findings, session }: Run): CheckReport {
     const { dump, options, survey } = this;
     const trace = dump.path;
     const byBinding = new Map(session.conclude().map((judgement) => [judgement.binding, judgement]));
-    const copies = survey.search.copies(discovery, (binding) => {
+    const copies = survey.search.copies(findings, (binding) => {
       const result = byBinding.get(binding)?.result;
       return result ? outcomeOf(result) : "";
     });
-    const buses = discovery.buses.filter((bus) => !copies.has(bus));
-    const judgements = bindingsOf({ ...discovery, buses }).flatMap((binding) => byBinding.get(binding) ?? []);
+    const buses = findings.buses.filter((bus) => !copies.has(bus));
+    const judgements = bindingsOf({ ...findings, buses }).flatMap((binding) => byBinding.get(binding) ?? []);
     const results = judgements.map(({ result }) => result);
     const errors = judgements.flatMap(({ problem }) =>
       problem === undefined ? [] : { trace, message: `${trace}: ${problem}` },
     );
-    const unchecked = discovery.unchecked.map(({ name, reason, cure, requested }) => ({
-      trace,
-      name,
-      reason,
-      cure,
-      requested,
-    }));
+    const unchecked = findings.unchecked.map(({ message: _, ...rest }) => ({ trace, ...rest }));
+    const doubts = findings.unchecked.filter(({ kind, standard }) => kind === "bus" || standard);
+    const unused = options.selections ? [] : unusedKeys(options);
     const warnings: Warning[] = [
       ...this.reading.latest.warnings.map((message) => ({ trace, message })),
       ...timescaleWarnings(dump, judgements),
       ...this.warnings.map((warning) => ({ trace, ...warning })),
-      ...discovery.unchecked.map(({ message, cure }) => ({ trace, message, kind: "binding" as const, cure })),
+      ...unused.map(({ message }) => ({
+        trace,
+        message: message.replace(/^--(param|map)/, "$1"),
+        kind: "unused-option" as const,
+      })),
+      ...doubts.map(({ message, cure }) => ({ trace, message, kind: "binding" as const, cure })),
       ...joinStale(judgements.flatMap((judgement) => judgement.warnings)),
     ];
     const diagrams = options.coverage ? [...new Set(judgements.map(({ binding }) => binding.diagram))] : undefined;
@@ -184,7 +211,7 @@ export function checkDump(path: string, options: CheckOptions = {}): Promise<Che
 }
 
 /** What a check of this dump would bind, with clocks and resets judged on its traffic. No rule is run. */
-export function bindDump(path: string, selection: Selection & OpenOptions = {}): Promise<Discovery<Signal>> {
+export function bindDump(path: string, selection: Selection & OpenOptions = {}): Promise<Findings<Signal>> {
   return withDump(path, selection, async (dump) => {
     const survey = new Survey(dump, [selection]);
     const hear = (records: Int32Array): boolean => {
@@ -205,7 +232,7 @@ export async function checkBindings(
   const sources = bindings.flatMap(({ sources, enable }) => [...sources.values(), ...(enable ? [enable] : [])]);
   const slots = new Slots(
     dump.path,
-    sources.flatMap(wiresOf).map(({ signal }) => signal),
+    sources.flatMap((source) => wiresOf<Signal>(source)).map(({ signal }) => signal),
   );
   const session = new Session(dump, slots, bindings, { warnings: false, ...options, gaps: true });
   await dump.read(slots.channels, (records) => session.take(records), { threads: 1 });

@@ -1,9 +1,10 @@
 // The checker's earlier face, for the callers that have yet to move to bindDump and checkBindings.
+
+import type { Binding, Findings, Selection } from "../bind/index.js";
 import type { Channel, Dump, Signal } from "../trace/index.js";
 import { Survey } from "./reading.js";
 import type { CheckResult } from "./results.js";
 import { Slots as FixedSlots } from "./run/slots.js";
-import type { Binding, Discovery, Selection } from "./search.js";
 import { Session as NewSession, type RunOptions } from "./session.js";
 
 export class Slots {
@@ -49,8 +50,8 @@ export class Plan extends Survey {
   get canSettle(): boolean {
     return this.search.ready;
   }
-  override settle(): Discovery<Signal> & { doubts: string[] } {
-    const discovery = super.settle();
-    return { ...discovery, doubts: discovery.unchecked.map(({ message }) => message) };
+  override settle(): Findings<Signal> & { doubts: string[] } {
+    const findings = super.settle();
+    return { ...findings, doubts: findings.unchecked.map(({ message }) => message) };
   }
 }

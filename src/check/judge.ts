@@ -1,13 +1,13 @@
 // From what a rule has counted to its result. A diagram passes only if a transaction passed and one could have failed.
 import { cannotFail, type Shape, type StaticWarning, staticWarnings } from "../automata/index.js";
 import { cached } from "../base/index.js";
+import { type Binding, describeSource, type Source } from "../bind/index.js";
 import type { Diagram, Problem } from "../diagram/index.js";
 import type { Signal } from "../trace/index.js";
 import type { CheckResult, Warning } from "./results.js";
 import type { Rule } from "./run/rule.js";
 import { timeText } from "./run/times.js";
 import type { Stamp } from "./run/transaction.js";
-import { type Binding, describeSource, type Source } from "./search.js";
 import { cannotFailWarning, isOpenToDoubt, ruleWarnings, textWarning, unendedWarning } from "./warnings.js";
 
 export interface Judgement {

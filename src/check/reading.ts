@@ -1,6 +1,7 @@
 // Goes through a dump's records, a second time if need be, and lets the search for buses listen to them.
 import { statSync } from "node:fs";
 import { InputError } from "../base/index.js";
+import { BusSearch, type Findings, type Selection } from "../bind/index.js";
 import {
   type ChangeSink,
   type Dump,
@@ -13,7 +14,6 @@ import {
   TAG_TIME,
 } from "../trace/index.js";
 import { Slots } from "./run/slots.js";
-import { BusSearch, type Discovery, type Selection } from "./search.js";
 import { Spool } from "./spool.js";
 
 /** Batches are cut to this while records are held back, so that few more are held than the search needs. */
@@ -48,7 +48,7 @@ export class Survey {
     return this.heardSlots > 0;
   }
 
-  settle(): Discovery<Signal> {
+  settle(): Findings<Signal> {
     this.hasNews = false;
     return this.search.settle();
   }
@@ -58,16 +58,15 @@ export class Survey {
     for (let at = 0; at < records.length && this.heardSlots > 0; at += RECORD_WORDS) {
       const tag = records[at];
       if (tag === TAG_TIME) this.time = (records[at + 2] >>> 0) * 2 ** 32 + (records[at + 1] >>> 0);
-      else if (tag >= 0 && hearers[tag] !== undefined)
-        this.tell(tag, records[at + 2] === 0 ? records[at + 1] >>> 0 : -1);
+      else if (tag >= 0 && hearers[tag] !== undefined) this.tell(tag, records[at + 1] >>> 0, records[at + 2]);
     }
   }
 
-  private tell(slot: number, level: number): void {
+  private tell(slot: number, value: number, unknown: number): void {
     const indices = this.hearers[slot] as number[];
     this.hasNews = true;
     for (let at = indices.length - 1; at >= 0; at--)
-      if (!this.search.change(indices[at], this.time, level)) indices.splice(at, 1);
+      if (!this.search.change(indices[at], this.time, value, unknown)) indices.splice(at, 1);
     if (indices.length > 0) return;
     this.hearers[slot] = undefined;
     this.heardSlots--;

@@ -185,7 +185,12 @@ export interface Warning {
 /** Something that looked like a bus or a payload, and was not checked. */
 export interface Unchecked {
   readonly trace: string;
+  readonly kind?: "bus" | "payload" | "signal";
+  /** The bus's name, or the signal's path. */
   readonly name: string;
+  readonly protocol?: string;
+  /** Its names are a standard's, and no guess. */
+  readonly standard?: boolean;
   readonly reason: string;
   /** The flag that mends it. */
   readonly cure?: string;

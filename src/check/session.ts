@@ -1,5 +1,6 @@
 // Runs bound diagrams, and an observer's probes, over one dump's records.
 import { formatDuration, sum, TIME_UNITS } from "../base/index.js";
+import type { Binding } from "../bind/index.js";
 import { type Waiver, waiverFor } from "../project/index.js";
 import type { Dump, Signal } from "../trace/index.js";
 import { type Judgement, judge } from "./judge.js";
@@ -10,7 +11,6 @@ import { Machine } from "./run/machine.js";
 import type { Slots } from "./run/slots.js";
 import { type Domain, Stepper } from "./run/stepper.js";
 import { vetBinding } from "./run/vet.js";
-import type { Binding } from "./search.js";
 import { isOpenToDoubt, lastValuesWarning, resetWarnings, watchOf } from "./warnings.js";
 
 export const DEFAULT_MAX_FAILURES = 20;

@@ -1,6 +1,7 @@
 // What to look out for in a run that may have checked less than it seems to, and the words for each such warning.
 import type { StaticWarning } from "../automata/index.js";
 import { counted, formatTime, groupBy } from "../base/index.js";
+import { type Binding, describeSource } from "../bind/index.js";
 import { type Diagram, type Expression, formatPlace, type Problem, subexpressions } from "../diagram/index.js";
 import type { Signal } from "../trace/index.js";
 import type { Watch } from "./kernel/rule-code.js";
@@ -9,7 +10,6 @@ import type { Clocked } from "./run/clocked.js";
 import type { Rule } from "./run/rule.js";
 import { timeText } from "./run/times.js";
 import { awaitedLabel } from "./run/transaction.js";
-import { type Binding, describeSource } from "./search.js";
 
 /** A reset covers the traffic if there is this many times as much in it as outside it. */
 const RESET_SHARE = 4;

@@ -1,12 +1,12 @@
 // Sorts bindings into groups that take their steps together, and finds or compiles each group's kernel.
 import { compile, type Shape, sizeAutomaton } from "../../automata/index.js";
 import { append, cached, InputError } from "../../base/index.js";
+import { type Binding, describeSource, type Source, shapeOf, wiresOf } from "../../bind/index.js";
 import type { Diagram } from "../../diagram/index.js";
 import type { Signal } from "../../trace/index.js";
 import { Kernel, type KernelOptions } from "../kernel/kernel.js";
 import { type Merged, merge } from "../kernel/merge.js";
 import type { Input } from "../kernel/state.js";
-import { type Binding, describeSource, type Source, shapeOf, wiresOf } from "../search.js";
 import type { Slots } from "./slots.js";
 import { unitsPerTick } from "./times.js";
 

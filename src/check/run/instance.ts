@@ -1,11 +1,11 @@
 // One bus, or one scope's diagrams, at work: a kernel's state in memory, and a score for each of its rules.
 
+import type { Binding } from "../../bind/index.js";
 import type { Signal } from "../../trace/index.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { COUNTERS, Event, Head } from "../kernel/layout.js";
 import { PIECE_WORDS } from "../kernel/state.js";
 import { EVENT_DUMP_OFF } from "../probes.js";
-import type { Binding } from "../search.js";
 import type { Group } from "./groups.js";
 import type { Linked, Listener, Machine } from "./machine.js";
 import { Rule } from "./rule.js";

@@ -1,10 +1,10 @@
 // One diagram in one place: its score, its failures, and what was seen on the way that may deserve a warning.
 import { formatDigits, formatTime } from "../../base/index.js";
+import { type Binding, describeSource } from "../../bind/index.js";
 import type { Signal } from "../../trace/index.js";
 import { Event, Head, Outcome, Phase } from "../kernel/layout.js";
 import type { RuleCode } from "../kernel/rule-code.js";
 import type { Failure, SeenValue } from "../results.js";
-import { type Binding, describeSource } from "../search.js";
 import { CoverageCollector } from "./coverage.js";
 import { shapeOfSource } from "./groups.js";
 import type { Machine } from "./machine.js";

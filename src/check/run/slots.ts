@@ -1,8 +1,8 @@
 // Where the words of each signal that is read are kept, and how a bound name's bits are found among them.
 import { cached, InputError, signalPath } from "../../base/index.js";
+import { type Binding, type Source, type Wire, wiresOf } from "../../bind/index.js";
 import { type Channel, MAX_SIGNAL_WIDTH, type Signal, slotCount } from "../../trace/index.js";
 import type { Piece } from "../kernel/state.js";
-import { type Binding, type Source, type Wire, wiresOf } from "../search.js";
 
 /** A piece, which begins at bit `skew` of this slot. */
 export interface PlacedPiece extends Piece {

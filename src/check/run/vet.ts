@@ -1,9 +1,9 @@
 // Refuses a binding whose signals cannot mean what the diagram needs them to.
 import { InputError } from "../../base/index.js";
+import { type Binding, describeSource, shapeOf } from "../../bind/index.js";
 import type { Diagram, Expression } from "../../diagram/index.js";
 import { formatPlace } from "../../diagram/index.js";
 import type { Signal } from "../../trace/index.js";
-import { type Binding, describeSource, shapeOf } from "../search.js";
 
 /** The signals whose bits a diagram takes for a number, and does not merely compare with their own past. */
 function numericSignals(diagram: Diagram): Set<string> {

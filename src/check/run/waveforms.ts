@@ -1,8 +1,8 @@
 // Keeps the latest records, so that the waveform round a failure can be rebuilt even when the dump is a pipe.
 
+import { type Binding, describeSource } from "../../bind/index.js";
 import { RECORD_WORDS, type Signal, TAG_FRACTION, TAG_TIME } from "../../trace/index.js";
 import type { Waveform } from "../results.js";
-import { type Binding, describeSource } from "../search.js";
 import { digitsOfPieces, edgeOf, isEdge, type Slots, slotsOf } from "./slots.js";
 import { MILLIONTHS, ticksBetween, timeText } from "./times.js";
 
