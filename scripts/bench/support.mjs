@@ -10,6 +10,9 @@ export const root = fileURLToPath(new URL("../..", import.meta.url));
 /** Whether to run the cases that take minutes. */
 export const long = process.argv.includes("--long");
 
+/** `--scale 0.1` makes the inputs a tenth of their size. */
+export const scale = process.argv.includes("--scale") ? Number(process.argv[process.argv.indexOf("--scale") + 1]) : 1;
+
 /** The command line of the built `rtd`. */
 export const rtd = (...args) => [process.execPath, join(root, "dist", "rtd.js"), ...args];
 
