@@ -1,17 +1,5 @@
-import { describe, expect, test } from "vitest";
-import { failuresOn } from "./cycles.js";
-
-/** Each case is a title, rows split by `|`, the failures that they must give, and params. */
-function cases(protocol, declarations, list) {
-  const named = list.map(([title, rows, failures = {}, params = {}]) => ({ title, rows, failures, params }));
-  describe(protocol, () => {
-    for (const { title, rows, failures, params } of named) {
-      test(`${Object.keys(failures).length > 0 ? "refuses" : "allows"} ${title}`, async () => {
-        expect(await failuresOn(protocol, declarations, rows.split("|"), params)).toEqual(failures);
-      });
-    }
-  });
-}
+// Legal traffic at the edge of each rule, and the least change that breaks it, for every protocol but AXI.
+import { cases } from "./rows.js";
 
 cases("apb", "psel:2 penable pwrite paddr:8 pwdata:16 pstrb:2 pready", [
   ["another subordinate's transfer", "paddr=x | penable paddr=x pready=x | psel | psel penable pready"],
@@ -34,6 +22,21 @@ cases("apb", "psel:2 penable pwrite paddr:8 pwdata:16 pstrb:2 pready", [
   ["no wait state with MAX_WAIT=0", "psel | psel penable pready", {}, { MAX_WAIT: "0" }],
   ["MAX_WAIT wait states", "psel | psel penable | psel penable pready", {}, { MAX_WAIT: "1" }],
   ["one more", "psel | psel penable | psel penable | psel penable pready", { completes: 1 }, { MAX_WAIT: "1" }],
+  ["one subordinate after the other", "psel=1 | psel=1 penable pready | psel=2 | psel=2 penable pready"],
+  ["two selects at once", "psel=3 | psel=3 penable pready", { one_select: 2 }],
+]);
+
+cases("apb", "psel penable pready pwrite pnse pauser:2 pwuser:2 pwakeup", [
+  ["PWAKEUP before a transfer, and without one", "pwakeup | | pwakeup | psel pwakeup | psel penable pready pwakeup | "],
+  ["PWAKEUP that falls before PREADY", "psel pwakeup | psel penable pready", { wakeup_holds: 1 }],
+  ["a PAUSER that changes", "psel | psel penable pready pauser=1", { transfer: 1 }],
+  ["a PWUSER that changes in a read", "psel | psel penable pready pwuser=1"],
+  ["a PWUSER that changes in a write", "psel pwrite | psel penable pready pwrite pwuser=1", { transfer: 1 }],
+]);
+
+cases("apb", "psel penable paddr:8 pwrite pprot:3=z pstrb:4=z pwdata:32 pslverr=z", [
+  ["no PREADY, and signals that nothing drives", "psel pwrite | psel penable pwrite"],
+  ["data that changes with no PSTRB", "psel pwrite | psel penable pwrite pwdata=1", { transfer: 1 }],
 ]);
 
 const AHB = "htrans:2 haddr:16 hsize:3=2 hburst:3 hwrite hwdata:32 hrdata:32 hresp hready=1";
@@ -95,67 +98,20 @@ cases("ahb-lite", "htrans:2 haddr:10@2 hsize:3=2 hburst:3 hready=1", [
   ["a port with no byte address", "htrans=2 hburst=1 haddr=1 | htrans=3 hburst=1 haddr=2 | "],
 ]);
 
-cases("axi-stream", "tvalid tready tdata:16 tkeep:2=x tid:4=x", [
-  ["optional signals that nothing drives", "tvalid tdata=5 | tvalid tready tdata=5"],
-  ["data that changes while TKEEP is not driven", "tvalid tdata=5 | tvalid tready tdata=6", { holds: 1 }],
-  ["an optional signal that turns unknown", "tvalid tready tid=1 | tvalid tready", { source_known: 1 }],
+cases("ahb-lite", "htrans:2 haddr:10@2 hwrite=1 hwdata:32 hready=1", [
+  ["a burst with no HBURST or HSIZE", "htrans=2 | htrans=3 haddr=1 | "],
+  ["SEQ after IDLE with no HBURST", "htrans=2 | | htrans=3 | ", { seq_in_burst: 1 }],
+  ["a top byte that changes with no HSIZE", "htrans=2 | hready=0 | hwdata=0x1000000", { hwdata_holds: 1 }],
 ]);
 
-const LITE = "awvalid awready wvalid wready bvalid bready arvalid arready rvalid rready awaddr:8 araddr:8";
-const [AW, W, B, AR, R] = ["aw", "w", "b", "ar", "r"].map((channel) => `${channel}valid ${channel}ready`);
-
-cases("axi4-lite", `${LITE} wdata:32 wstrb:4 rdata:32`, [
-  ["data well before its address", `${W} | ${W} | | ${AW} | ${B} ${AW} | ${B}`],
-  ["a thousand reads under way", `${`${AR} |`.repeat(1000)} ${`${R} |`.repeat(1000)}`],
-  ["a dump that ends with responses owed", `${AR} ${AW} ${W} | | `],
-  ["unknown data, and unknown signals that nothing qualifies", `${AR} awaddr=x awready=x | ${R} rdata=x bready=z`],
-  ["a response with only the address", `${AW} | ${B}`, { b_after_write: 1 }],
-  ["a response with only the data", `${W} | ${B}`, { b_after_write: 1 }],
-  ["two answers to one read", `${AR} | ${R} | ${R}`, { r_after_address: 1 }],
-  ["an answer to a read from before a reset", `${AR} | rst | | ${R}`, { r_after_address: 1 }],
-  [
-    "one hasty answer, and nothing after it",
-    `${AR} ${R} | | | ${AR} | ${R}`,
-    { r_after_address: 1 },
-    { MAX_WAIT: "1" },
-  ],
-  ["a VALID that is withdrawn", "arvalid | ", { ar_holds: 1 }],
-  ["an address that changes as it is taken", `awvalid awaddr=4 | ${AW}`, { aw_holds: 1 }],
-]);
-
-cases("axi4-lite", "arvalid arready rvalid rready araddr:8 rdata:32", [
-  ["an unknown VALID on a bus that only reads", `${AR} | rvalid=x`, { subordinate_known: 1 }],
-]);
-
-const address = (side) => `${side}id:2 ${side}len:8 ${side}size:3=2 ${side}burst:2=1 ${side}lock`;
-const AXI = `${LITE.replaceAll(":8", ":32")} ${address("aw")} ${address("ar")} wdata:32 wlast rdata:32 rlast`;
-
-cases("axi4", `${AXI} bid:2 rid:2 rresp:2 bresp:2`, [
-  ["a burst that ends at 4 KB", `${AR} araddr=0xff9 arlen=1 | ${AR} araddr=0xffc arlen=15 arburst=0`],
-  ["a burst that ends past it", `${AR} araddr=0xffc arlen=1`, { ar_burst: 1 }],
-  ["a wrap of three beats", `${AW} awburst=2 awlen=2`, { aw_burst: 1 }],
-  ["a wrap that is not aligned", `${AW} awburst=2 awlen=3 awaddr=2`, { aw_burst: 1 }],
-  ["a fixed burst of 17 beats", `${AR} arburst=0 arlen=16`, { ar_burst: 1 }],
-  ["the reserved burst type", `${AR} arburst=3`, { ar_burst: 1 }],
-  ["a beat wider than the bus", `${AR} arsize=3`, { ar_burst: 1 }],
-  ["an exclusive read that is not aligned to its length", `${AR} arlock arlen=1 araddr=4`, { ar_attributes: 1 }],
-  ["EXOKAY for exclusive accesses", `${AR} arlock ${AW} awlock | ${W} wlast ${R} rlast rresp=1 | ${B} bresp=1`],
-  ["EXOKAY for a normal read", `${AR} | ${R} rlast rresp=1`, { r_after_address: 1 }],
-  ["EXOKAY for a normal write", `${AW} ${W} wlast | ${B} bresp=1`, { b_after_write: 1 }],
-  ["256 beats before their address", `${`${W} |`.repeat(255)} ${W} wlast | ${AW} awlen=255 | ${B}`],
-  ["an address shorter than the data before it", `${W} | ${W} wlast | ${AW}`, { w_last: 1 }],
-  ["an address shorter than the data so far", `${W} | ${W} | ${AW} awlen=1`, { w_last: 1 }],
-  [
-    "a response to the write whose data is still to come",
-    `${AW} | ${AW} awid=1 ${W} wlast | ${B} bid=1`,
-    { b_after_write: 1 },
-  ],
-  ["reads of one ID answered out of order", `${AR} arlen=1 | ${AR} | ${R} rlast`, { r_last: 1 }],
-  [
-    "one hasty answer, and nothing after it",
-    `${AR} ${R} rlast | ${AR} arlen=1 | ${R} | ${R} rlast`,
-    { r_after_address: 1 },
-  ],
+cases("ahb-lite", `${AHB} hexcl hexokay hnonsec hwstrb:4=15`, [
+  ["an exclusive transfer that succeeds", "htrans=2 hexcl | hready=0 | hexokay"],
+  ["an exclusive burst", "htrans=2 hexcl hburst=1 | htrans=3 hexcl hburst=1 haddr=4 | ", { exclusive_single: 1 }],
+  ["HEXOKAY for a normal transfer", "htrans=2 | hexokay", { exokay_asked: 1 }],
+  ["HEXOKAY in a wait state", "htrans=2 hexcl | hready=0 hexokay | ", { exokay_asked: 1 }],
+  ["HNONSEC that changes in a wait", "htrans=2 | htrans=2 hready=0 | htrans=2 hnonsec | ", { address_holds: 1 }],
+  ["a byte without a strobe that changes", "htrans=2 hwrite | hready=0 hwstrb=2 | hwstrb=2 hwdata=1"],
+  ["strobes that change", "htrans=2 hwrite | hready=0 hwstrb=2 | hwstrb=3", { hwdata_holds: 1 }],
 ]);
 
 const burst = (tags, addresses) =>
@@ -173,6 +129,13 @@ cases("wishbone", "cyc stb we adr:8 sel:4 dat_w:32 dat_r:32 ack err cti:3 bte:2"
   ["a burst that just stops", "cyc stb ack cti=1 | ", { burst_ends: 1 }],
   ["an ACK that outlasts its request", "cyc stb | cyc stb ack | ack | ", { answer_in_request: 1 }],
   ["a request that is withdrawn", "cyc stb | ", { request_holds: 1 }],
+  ["a burst that steps by words, then by bytes", burst("", [0, 1, 5, 6]), { burst_address: 1 }],
+  ["a burst that steps by bytes, then by words", burst("", [0, 4, 5]), { burst_address: 1 }],
+  ["ACK that is held from some time after the reset", "| | ack | cyc stb ack | ack | cyc stb ack | ack"],
+  ["a stray ACK before any request", "ack | | cyc stb | cyc stb ack", { answer_in_request: 1 }],
+  ["ACK that sticks after a wait state", "cyc stb | cyc stb ack | ack | ack", { answer_in_request: 2 }],
+  ["CYC at the first edge of a reset", "cyc stb | rst cyc stb | rst | | cyc stb ack"],
+  ["CYC at the second", "cyc stb | rst cyc stb | rst cyc stb | rst | | cyc stb ack", { reset_idle: 1 }],
 ]);
 
 cases("wishbone", "cyc stb adr:8 ack=1", [["ACK tied high", "cyc stb | | cyc | cyc stb"]]);
@@ -200,9 +163,127 @@ cases("i2c", "scl=z sda=z", [
   ["clock pulses on a free bus", `${bits("zzz")} | sda=0 | ${bits("z0z000000")} | ${STOP}`],
   ["a STOP straight after a START", "sda=0 | sda=z", { whole_bytes: 1 }],
   ["a byte without its ninth pulse", `sda=0 | ${bits("z0z00000")} | ${STOP}`, { whole_bytes: 1 }],
+  ["a STOP after an address that nobody has", `sda=0 | ${bits("z0z00000z")} | ${STOP}`],
+  ["a repeated START after it", `sda=0 | ${bits("z0z00000zz")} | sda=0 | ${bits("z0z000000")} | ${STOP}`],
+  ["a byte after it", `sda=0 | ${bits("z0z00000z")} | ${bits("z0z000000")} | ${STOP}`, { ends_after_nack: 1 }],
+  [
+    "a read that goes on after a byte is declined",
+    `sda=0 | ${["z0z0000z0", "00000000z", "00000000z"].map(bits).join("|")} | ${STOP}`,
+    { ends_after_nack: 1 },
+  ],
 ]);
 
 cases("spi", "sclk cs_n=1 mosi", [
   ["another target's frame", "sclk mosi | mosi=x | sclk | | cs_n=0 | cs_n=0 sclk | cs_n=0 | "],
   ["CS that rises with the last edge", "cs_n=0 | cs_n=0 sclk | cs_n=0 | cs_n=0 sclk | ", {}, { MODE: "0", WORD: "2" }],
+]);
+
+cases("spi", "sclk mosi", [
+  ["a target with no select", "mosi | sclk mosi | | sclk | mosi"],
+  ["MOSI that changes with both edges there", "sclk mosi | | sclk", { mosi_edge: 1 }],
+]);
+
+const OBI = "req gnt addr:8 we be:4=15 wdata:32 aid:2 atop:6 rvalid rready=1 rdata:32 err rid:2 exokay";
+const ASK = "req gnt";
+
+cases("obi", OBI, [
+  ["a grant that comes and goes before the request", `gnt | | req | ${ASK} | rvalid`],
+  ["a request that is withdrawn", `req | | ${ASK} | rvalid`, { request_holds: 1 }],
+  ["write data that changes in a read", `req wdata=1 | ${ASK} wdata=2 | rvalid`],
+  ["write data that changes in a write", `req we wdata=1 | ${ASK} we wdata=2 | rvalid`, { request_holds: 1 }],
+  ["a request at the first edge after a reset", `rst | ${ASK} | rvalid`],
+  ["a request within a reset", `rst | rst req | | ${ASK} | rvalid`, { reset_idle: 1 }],
+  ["a response within a reset", `${ASK} | rst rvalid | rst rvalid | | ${ASK} | rvalid`, { reset_quiet: 1 }],
+  ["bytes above the address", `${ASK} addr=1 be=12 | ${ASK} addr=2 be=12`],
+  ["a byte below it", `${ASK} addr=2 be=6`, { address_fits_bytes: 1 }],
+  ["scattered bytes", `${ASK} be=5 | ${ASK} be=0`],
+  ["scattered bytes, if told so", `${ASK} be=5 | ${ASK} be=0 | ${ASK} be=14`, { bytes_adjacent: 2 }, { BE_FULL: "0" }],
+  [
+    "LR, SC and AMOMAXU",
+    `${ASK} atop=0x22 | rvalid exokay | ${ASK} we atop=0x23 | rvalid exokay | ${ASK} we atop=0x3c`,
+  ],
+  ["an atop that names nothing", `${ASK} we atop=0x25`, { atomic_legal: 1 }],
+  ["an LR that writes", `${ASK} we atop=0x22`, { atomic_legal: 1 }],
+  ["exokay for an AMO", `${ASK} we atop=0x20 | rvalid exokay`, { exokay_asked: 1 }],
+  ["exokay with err", `${ASK} atop=0x22 | rvalid exokay err`, { exokay_asked: 1 }],
+  ["a response in the cycle of its grant", `${ASK} rvalid`, { response_after_request: 1 }],
+  ["responses in order", `${ASK} aid=1 | ${ASK} aid=2 rvalid rid=1 | rvalid rid=2`],
+  ["responses out of order", `${ASK} aid=1 | ${ASK} aid=2 | rvalid rid=2 | rvalid rid=1`, { response_in_order: 2 }],
+  ["rdata that changes after a write", `${ASK} we | rvalid rready=0 | rvalid rdata=1`],
+  ["rdata that changes after a read", `${ASK} | rvalid rready=0 | rvalid rdata=1`, { response_holds: 1 }],
+]);
+
+cases("obi", "req gnt addr:32 rvalid rdata:32", [
+  ["an instruction port", `${ASK} addr=2 | ${ASK} rvalid | rvalid`],
+  ["a second response there", `${ASK} | rvalid | rvalid`, { response_after_request: 1 }],
+]);
+
+const AVALON = "read write address:8 writedata:32 byteenable:4=15 burstcount:3=1 waitrequest readdata:32 readdatavalid";
+
+cases("avalon-mm", `${AVALON} writeresponsevalid response:2`, [
+  [
+    "waitrequest while idle, and pipelined reads",
+    "waitrequest | read waitrequest | read | read readdatavalid | readdatavalid",
+  ],
+  ["a read that is withdrawn", "read waitrequest | | write", { request_holds: 1 }],
+  ["a read that becomes a write", "read waitrequest | write", { request_holds: 1 }],
+  ["an address that changes in a wait", "write waitrequest | write address=4", { request_holds: 1 }],
+  ["any address after a burst's first beat", "write burstcount=2 | | write waitrequest address=x | write burstcount=0"],
+  ["read and write together", "read write", { read_or_write: 1 }],
+  ["a read within a write burst", "write burstcount=2 | read", { read_or_write: 1 }],
+  ["the longest burst", `read burstcount=4 ${"| readdatavalid ".repeat(4)}`],
+  ["a longer one", "read burstcount=5", { burst_length: 1 }],
+  ["an empty one", "write burstcount=0", { burst_length: 1 }],
+  ["a word too many", `read burstcount=2 ${"| readdatavalid ".repeat(3)}`, { data_after_read: 1 }],
+  ["data in the cycle of its read", "read readdatavalid", { data_after_read: 1 }],
+  ["bytes with a gap", "write byteenable=6 | write byteenable=5", { bytes_adjacent: 1 }],
+  ["one response for a burst", "write burstcount=2 | write | writeresponsevalid response=3"],
+  ["a response before the last beat", "write burstcount=2 | write writeresponsevalid", { response_after_write: 1 }],
+  ["the reserved response", "read | readdatavalid response=1", { response_legal: 1 }],
+  ["two responses at once", "read | write | readdatavalid writeresponsevalid", { response_legal: 1 }],
+]);
+
+cases("avalon-mm", "read write address:8 chipselect waitrequest", [
+  ["another agent's transfers", "read waitrequest | write | chipselect read waitrequest | chipselect read"],
+  ["a select that falls in a wait", "chipselect read waitrequest | read | chipselect read", { request_holds: 1 }],
+]);
+
+const tileLink = (size) =>
+  `a_valid a_ready a_opcode:3=4 a_param:3 a_size:${size}=2 a_source:2 a_address:8 a_mask:4=15 a_data:32 a_corrupt ` +
+  `d_valid d_ready d_opcode:3=1 d_param:2 d_size:${size}=2 d_source:2 d_data:32 d_denied d_corrupt`;
+const [A, D] = ["a_valid a_ready", "d_valid d_ready"];
+
+cases("tilelink-ul", tileLink(2), [
+  ["messages that are withdrawn or changed", `a_valid | | a_valid a_address=4 | ${A} | d_valid | | ${D}`],
+  ["a response together with its request", `a_valid d_valid | ${A} ${D} | ${A} | ${D}`],
+  ["a response taken before its request", `a_valid ${D}`, { response_after_request: 1 }],
+  ["a response to another source", `${A} | ${D} d_source=1`, { response_after_request: 1 }],
+  ["responses out of order", `${A} | ${A} a_source=1 a_opcode=0 | ${D} d_source=1 d_opcode=0 | ${D}`],
+  ["a source used again as it is answered", `${A} | ${A} ${D} | ${D} | ${A}`],
+  ["a source used again sooner", `${A} | ${A}`, { source_free: 1 }],
+  ["a Get answered with no data", `${A} | ${D} d_opcode=0`, { response_fits: 1 }],
+  ["a response of another size", `${A} | ${D} d_size=1`, { response_fits: 1 }],
+  ["denied data that is corrupt", `${A} | ${D} d_denied d_corrupt`],
+  ["denied data that is not", `${A} | ${D} d_denied`, { response_fits: 1 }],
+  ["an atomic", `${A} a_opcode=2`, { request_legal: 1 }],
+  ["an atomic, if told so", `${A} a_opcode=2 a_param=4 | ${D}`, {}, { TL_UH: "1" }],
+  ["a param", `${A} a_param=1`, { request_legal: 1 }],
+  ["a corrupt Get", `${A} a_corrupt`, { request_legal: 1 }],
+  ["a size beyond the bus", `${A} a_size=3`, { request_legal: 1 }],
+  ["a half word in its lanes", `${A} a_opcode=0 a_size=1 a_address=2 a_mask=12`],
+  ["a half word at an odd address", `${A} a_size=1 a_address=1 a_mask=2`, { aligned: 1 }],
+  ["a mask outside them", `${A} a_opcode=1 a_size=1 a_address=2 a_mask=6`, { mask_fits: 1 }],
+  ["a PutPartialData with a gap", `${A} a_opcode=1 a_mask=9`],
+  ["a PutFullData with a gap", `${A} a_opcode=0 a_mask=9`, { mask_fits: 1 }],
+]);
+
+cases("tilelink-ul", tileLink(4), [
+  ["TL-UH's read burst", `${A} a_size=3 | ${D} d_size=3 | ${D} d_size=3 | ${A} | ${D}`],
+  ["a beat too many", `${A} a_size=3 ${`| ${D} d_size=3`.repeat(3)}`, { response_after_request: 1 }],
+  ["TL-UH's write burst", `${A} a_opcode=0 a_size=3 | ${A} a_opcode=0 a_size=3 | ${D} d_opcode=0 d_size=3 | ${A}`],
+  ["an Acquire with no channel C", `${A} a_opcode=6`, { request_legal: 1 }],
+]);
+
+cases("tilelink-ul", `${tileLink(4)} c_valid`, [
+  ["TL-C's Acquire and Release", `${A} a_opcode=6 a_param=1 | ${D} d_opcode=5 d_param=1 | c_valid | ${D} d_opcode=6`],
 ]);

@@ -1,19 +1,25 @@
+// The designs in rtl/protocols: their files, their seeded bugs, and how to simulate and check them.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { expect } from "vitest";
 import { checkDump } from "../../src/check/index.js";
 import { loadDiagrams } from "../../src/diagram/index.js";
 import { root, run } from "../support/run.js";
 
 const CLOCKED = { MAX_WAIT: "24", KNOWN_DATA: "1" };
 
-/** For each protocol, params that switch on all its rules and that the designs in rtl/protocols meet. */
+/** For each protocol, params that its design meets, and that switch on every rule with a seeded bug. */
 export const PARAMS = {
   "ahb-lite": CLOCKED,
   apb: CLOCKED,
   "axi-stream": CLOCKED,
+  "avalon-mm": CLOCKED,
+  "axi-low-power": { MAX_WAIT: "24" },
   axi4: { ...CLOCKED, MAX_WAIT: "100" },
   "axi4-lite": CLOCKED,
   handshake: CLOCKED,
+  obi: { ...CLOCKED, BE_FULL: "0" },
+  "tilelink-ul": CLOCKED,
   "valid-ready": CLOCKED,
   wishbone: CLOCKED,
   "wishbone-pipelined": { ...CLOCKED, NO_ABORTS: "1" },
@@ -75,3 +81,10 @@ export const checkProtocol = (dump, protocol, params = PARAMS[protocol]) =>
 /** The names of the diagrams with this verdict on some bus, sorted. */
 export const named = (results, verdict) =>
   [...new Set(results.filter((result) => result.verdict === verdict).map((result) => result.diagram))].sort();
+
+export const namesOf = (protocol) => diagramsOf(protocol).map((diagram) => diagram.name);
+
+export function expectAllPass(protocol, results) {
+  expect(named(results, "fail")).toEqual([]);
+  expect(named(results, "pass")).toEqual(namesOf(protocol).sort());
+}

@@ -1,3 +1,4 @@
+// The bundled rules on dumps from other tools: each finding here was read against the dump and is real.
 import { join } from "node:path";
 import { globSync } from "tinyglobby";
 import { describe, expect, test } from "vitest";

@@ -8,15 +8,15 @@ module ahb_lite_manager #(parameter BUG = 0) (
   output [15:0] haddr,
   output [2:0] hsize, hburst,
   output [3:0] hprot,
-  output hwrite,
+  output hwrite, hexcl,
   output [31:0] hwdata,
-  input hready, hresp,
+  input hready, hresp, hexokay,
   input [31:0] hrdata
 );
   // Each bug is named after the diagram that catches it.
   localparam ADDRESS_HOLDS = 1, HWDATA_HOLDS = 2, ALIGNED = 3, SIZE_FITS = 4, SEQ_IN_BURST = 5,
     BURST_ADDRESS = 6, BURST_BOUNDARY = 7, BURST_LENGTH = 8, RESET_IDLE = 9, MANAGER_KNOWN = 10,
-    HWDATA_KNOWN = 11;
+    HWDATA_KNOWN = 11, EXCLUSIVE_SINGLE = 12;
 
   localparam IDLE = 0, BUSY = 1, NONSEQ = 2, SEQ = 3, SINGLE = 0, INCR = 1;
 
@@ -62,6 +62,7 @@ module ahb_lite_manager #(parameter BUG = 0) (
 
   assign htrans = kind;
   assign {haddr, hsize, hburst, hwrite} = kind == IDLE ? {noise[15:0], 7'bx} : {address, 1'b0, size, burst, write};
+  assign hexcl = protection[0] && (burst == SINGLE || BUG == EXCLUSIVE_SINGLE);
   assign hprot = BUG == MANAGER_KNOWN && write ? 'x : protection;
   for (genvar lane = 0; lane < 4; lane = lane + 1)
     assign hwdata[8*lane+:8] = BUG == HWDATA_KNOWN ? 'x : lanes[lane] ? data : noise[49:42];

@@ -6,5 +6,4 @@ module ahb_lite_tb #(parameter BUG = 0, SEED = 1, CYCLES = 3000);
   stimulus #(.SEED(SEED), .CYCLES(CYCLES)) stimulus (.*);
 
   ahb_lite_system #(.BUG(BUG)) system (.*);
-
 endmodule

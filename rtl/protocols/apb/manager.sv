@@ -1,10 +1,11 @@
 `timescale 1ns / 1ns
 
-// Makes random APB4 transfers, some back to back. Bytes without a strobe change freely.
+// Makes random transfers to two subordinates, some back to back. Bytes without a strobe change freely.
 module apb_manager #(parameter BUG = 0) (
   input clk, rst,
   input [63:0] noise,
-  output psel, penable, pwrite,
+  output [1:0] psel,
+  output penable, pwrite, pwakeup,
   output [11:0] paddr,
   output [31:0] pwdata,
   output [3:0] pstrb,
@@ -13,7 +14,8 @@ module apb_manager #(parameter BUG = 0) (
   input [31:0] prdata
 );
   // Each bug is named after the diagram that catches it.
-  localparam TRANSFER = 1, SETUP_FIRST = 2, READ_STROBES = 3, MANAGER_KNOWN = 4, PWDATA_KNOWN = 5;
+  localparam TRANSFER = 1, SETUP_FIRST = 2, READ_STROBES = 3, MANAGER_KNOWN = 4, PWDATA_KNOWN = 5,
+    ONE_SELECT = 6, WAKEUP_HOLDS = 7;
 
   reg selected, enabled, write;
   reg [11:0] address;
@@ -31,7 +33,9 @@ module apb_manager #(parameter BUG = 0) (
       if (BUG == TRANSFER && enabled) address <= address + 12'd4;
     end
 
-  assign {psel, penable} = {selected, enabled};
+  assign psel = selected ? {address[11], !address[11] || BUG == ONE_SELECT} : 2'b0;
+  assign penable = enabled;
+  assign pwakeup = selected && !(BUG == WAKEUP_HOLDS && enabled);
   assign {pwrite, paddr} = selected ? {write, address} : 'x;
   assign pprot = selected && !(BUG == MANAGER_KNOWN && write) ? protection : 'x;
   assign pstrb = write || BUG == READ_STROBES ? strobes : 0;

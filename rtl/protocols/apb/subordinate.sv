@@ -24,6 +24,6 @@ module apb_subordinate #(parameter BUG = 0) (
   wire done = access && go[0] && BUG != COMPLETES;
 
   assign pready = !access ? noise[33] : BUG == PREADY_KNOWN && !done ? 1'bx : done;
-  assign pslverr = done && BUG != PSLVERR_KNOWN ? noise[32] : 1'bx;
+  assign pslverr = done && !(BUG == PSLVERR_KNOWN && pwrite) ? noise[32] : 1'bx;
   assign prdata = done && !pwrite && !noise[32] && BUG != PRDATA_KNOWN ? noise[31:0] : 'x;
 endmodule

@@ -5,7 +5,8 @@ module apb_tb #(parameter BUG = 0, SEED = 1, CYCLES = 3000);
   wire [63:0] noise, other_noise;
   stimulus #(.SEED(SEED), .CYCLES(CYCLES)) stimulus (.*);
 
-  wire psel, penable, pwrite;
+  wire [1:0] psel;
+  wire penable, pwrite, pwakeup;
   wire [11:0] paddr;
   wire [31:0] pwdata;
   wire [3:0] pstrb;
@@ -20,7 +21,7 @@ module apb_tb #(parameter BUG = 0, SEED = 1, CYCLES = 3000);
   wire [31:0] upper_prdata;
   assign {pready, pslverr, prdata} = paddr[11] ? {upper_pready, upper_pslverr, upper_prdata} : {2'b10, 32'd0};
   apb_subordinate #(.BUG(BUG)) subordinate (
-    .noise(other_noise), .psel(psel && paddr[11]), .pready(upper_pready), .pslverr(upper_pslverr),
+    .noise(other_noise), .psel(psel[1]), .pready(upper_pready), .pslverr(upper_pslverr),
     .prdata(upper_prdata), .*
   );
 endmodule

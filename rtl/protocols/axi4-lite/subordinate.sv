@@ -16,7 +16,7 @@ module axi4_lite_subordinate #(parameter BUG = 0) (
   // Each bug is named after the diagram that catches it.
   localparam B_HOLDS = 32, R_HOLDS = 33, B_AFTER_WRITE = 34, R_AFTER_ADDRESS = 35, NO_EXOKAY = 36,
     SUBORDINATE_KNOWN = 37, RDATA_KNOWN = 38, B_COMES = 39, R_COMES = 40, NO_DEADLOCK = 41, AW_WAIT = 42,
-    W_WAIT = 43, AR_WAIT = 44;
+    W_WAIT = 43, AR_WAIT = 44, RESET_QUIET = 45;
 
   // Waits are random, but end on every fourth cycle.
   reg [1:0] patience;
@@ -46,7 +46,7 @@ module axi4_lite_subordinate #(parameter BUG = 0) (
   assign awready = go[0] && !aw_full && BUG != AW_WAIT && (w_full || BUG != NO_DEADLOCK);
   assign wready = go[1] && !w_full && BUG != W_WAIT && (aw_full || BUG != NO_DEADLOCK);
   assign arready = go[2] && !ar_full && BUG != AR_WAIT && !(BUG == NO_DEADLOCK && awvalid);
-  assign {bvalid, rvalid} = {b_full, r_full};
+  assign {bvalid, rvalid} = {b_full, r_full || BUG == RESET_QUIET && rst};
   assign bresp = b_full && BUG != SUBORDINATE_KNOWN ? b_code : 'x;
   assign rresp = r_full ? r_code : 'x;
   assign rdata = r_full && BUG != RDATA_KNOWN ? data : 'x;

@@ -19,7 +19,7 @@ module axi4_manager #(parameter BUG = 0) (
   // Each bug is named after the diagram that catches it.
   localparam AW_HOLDS = 1, W_HOLDS = 2, AR_HOLDS = 3, AW_BURST = 4, AW_ATTRIBUTES = 5, AR_BURST = 6,
     AR_ATTRIBUTES = 7, W_LAST = 8, RESET_IDLE = 9, MANAGER_KNOWN = 10, WDATA_KNOWN = 11, W_COMES = 12,
-    AW_COMES = 13, B_WAIT = 14, R_WAIT = 15;
+    AW_COMES = 13, B_WAIT = 14, R_WAIT = 15, W_STROBES = 16;
   localparam FIXED = 0, INCR = 1, WRAP = 2;
 
   // Waits are random, but end on every fourth cycle.
@@ -82,7 +82,7 @@ module axi4_manager #(parameter BUG = 0) (
   assign {awid, awlock, awcache, awburst, awsize, awaddr, awlen} = aw_full ? aw : 'x;
   assign {arid, arlock, arcache, arburst, arsize, araddr, arlen} = ar_full ? ar : 'x;
   assign wlast = w_full ? last : 1'bx;
-  assign wstrb = !w_full || BUG == MANAGER_KNOWN ? 'x : strobes & lanes;
+  assign wstrb = !w_full || BUG == MANAGER_KNOWN ? 'x : BUG == W_STROBES ? strobes : strobes & lanes;
   assign wdata[7:0] = wstrb[0] ? data : noise[39:32];
   assign wdata[15:8] = wstrb[1] && BUG != WDATA_KNOWN ? data : 'x;
   assign bready = go[2] && BUG != B_WAIT;

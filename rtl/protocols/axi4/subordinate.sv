@@ -19,7 +19,7 @@ module axi4_subordinate #(parameter BUG = 0) (
   // Each bug is named after the diagram that catches it.
   localparam B_HOLDS = 32, R_HOLDS = 33, B_AFTER_WRITE = 34, R_AFTER_ADDRESS = 35, R_LAST = 36,
     SUBORDINATE_KNOWN = 37, B_COMES = 38, R_COMES = 39, NO_DEADLOCK = 40, AW_WAIT = 41, W_WAIT = 42,
-    AR_WAIT = 43;
+    AR_WAIT = 43, RDATA_KNOWN = 44, RESET_QUIET = 45;
   localparam OKAY = 0, EXOKAY = 1;
 
   // Waits are random, but end on every fourth cycle.
@@ -88,8 +88,8 @@ module axi4_subordinate #(parameter BUG = 0) (
   assign wready = go[1] && !w_done && BUG != W_WAIT && (aw_full || BUG != NO_DEADLOCK);
   assign arready = go[2] && arvalid && (!reading[arid] || BUG == R_COMES) && BUG != AR_WAIT &&
     !(BUG == NO_DEADLOCK && awvalid);
-  assign {bvalid, rvalid} = {b_full, r_full};
+  assign {bvalid, rvalid} = {b_full || BUG == RESET_QUIET && rst, r_full};
   assign {bid, bresp} = b_full ? {b_id, b_code} : 'x;
-  assign {rid, rlast, rdata} = r_full ? {r_id, last, data} : 'x;
+  assign {rid, rlast, rdata} = r_full ? {r_id, last, BUG == RDATA_KNOWN ? 16'bx : data} : 'x;
   assign rresp = r_full && BUG != SUBORDINATE_KNOWN ? r_code : 'x;
 endmodule

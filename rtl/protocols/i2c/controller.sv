@@ -9,7 +9,8 @@ module i2c_controller #(parameter BUG = 0) (
 );
   // Each bug is named after the diagram that catches it.
   localparam WHOLE_BYTES = 1, READ_ENDS = 2, DATA_VALID = 3, LINES_KNOWN = 4, LOW_TIME = 5, HIGH_TIME = 6,
-    PERIOD = 7, START_HOLD = 8, START_SETUP = 9, DATA_SETUP = 10, STOP_SETUP = 11, BUS_FREE = 12;
+    PERIOD = 7, START_HOLD = 8, START_SETUP = 9, DATA_SETUP = 10, STOP_SETUP = 11, BUS_FREE = 12,
+    ENDS_AFTER_NACK = 13;
   localparam FREE = 0, STARTED = 1, HOLDING = 2, SETTING = 3, RISING = 4, HIGH = 5;
 
   reg [2:0] state, timer;
@@ -55,7 +56,7 @@ module i2c_controller #(parameter BUG = 0) (
             pulse <= pulse == 8 ? 4'd0 : pulse + 4'd1;
             if (addressing && pulse == 7) reading <= sda;
             if (pulse == 8) {addressing, bytes_left} <= {1'b0, bytes_left - 2'd1};
-            ending <= cuts_short || pulse == 8 && (sda || bytes_left == 0);
+            ending <= cuts_short || pulse == 8 && (sda && BUG != ENDS_AFTER_NACK || bytes_left == 0);
             restarting <= noise[3];
           end
       endcase
