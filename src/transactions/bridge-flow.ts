@@ -1,0 +1,667 @@
+// A flow across a bridge: each byte that is written or read on one bus must be written or read on the other, with the
+// same address and value. Bursts may be split, merged and resized, and either side may finish first, so each
+// transaction is cut into words when it ends, and those wait in a table until the other side's come to match them.
+import { counted, InputError } from "../base/index.js";
+import { Decoder, decodeInOrder, type SampledBus } from "./decoder.js";
+import { type AddressRange, type FlowRequest, parseRange } from "./names.js";
+import { briefRecord, bytesText, responseName } from "./records.js";
+import {
+  addressReadings,
+  addressText,
+  ByteRange,
+  type Fault,
+  Recent,
+  Score,
+  type Scoreboard,
+  type ScoreSettings,
+  TRIAL_TRANSACTIONS,
+} from "./scoreboard.js";
+import { Burst, bytesIn, Outcome, type Transaction, type TransactionFormat, WordCursor } from "./transaction.js";
+
+/** The words of 32 bits that may wait for their match, and the transactions that may wait to be judged. */
+const MOST_WAITING = 262_144;
+const BUCKETS = 4096;
+
+/** A transaction that has ended, and what has become of it on the other side. */
+class Crossing {
+  /** Its words that did not find their whole match at once, and how many still have not. */
+  words: Word[] | undefined = undefined;
+  unmatched = 0;
+  matched = false;
+  /** On the far side: which beats have been matched. */
+  usedBeats: boolean[] | undefined = undefined;
+  /** On the near side: how many more beats of the far side a read may cause, beside those that it took bytes from. */
+  spareBeats = 0;
+  /** The first and the last of the far side's transactions that it became, and one of them that failed. */
+  firstFar: Transaction | undefined = undefined;
+  lastFar: Transaction | undefined = undefined;
+  failedFar: Transaction | undefined = undefined;
+  /** One of them gave the very response that this did. */
+  sameResponse = false;
+  lastBeat = 0;
+  next: Crossing | undefined = undefined;
+
+  /** `isOptional`: it was cut short, or overlaps a reset, so it need have no match. */
+  constructor(
+    readonly access: Transaction,
+    readonly isOptional: boolean,
+  ) {}
+}
+
+class Word {
+  /** Its bytes that have no match yet. */
+  open: number;
+  /** Another word was as good a match, so this one says nothing about order. */
+  isTwin = false;
+  next: Word | undefined = undefined;
+
+  constructor(
+    readonly owner: Crossing,
+    readonly beat: number,
+    readonly low: number,
+    readonly high: number,
+    readonly mask: number,
+    readonly value: number,
+    readonly unknown: number,
+  ) {
+    this.open = mask;
+  }
+}
+
+/** The reads, or the writes, of one side that wait: in the order of their ends, and their words by address. */
+class Waiting {
+  first: Crossing | undefined;
+  size = 0;
+  private last: Crossing | undefined;
+  private readonly buckets: (Word | undefined)[] = new Array(BUCKETS).fill(undefined);
+
+  /** `lowMask` has the address bits that both sides have. */
+  constructor(private readonly lowMask: number) {}
+
+  push(crossing: Crossing): void {
+    if (this.first && this.last) this.last.next = crossing;
+    else this.first = crossing;
+    this.last = crossing;
+    this.size++;
+  }
+
+  shift(): void {
+    const { first } = this;
+    if (!first) return;
+    if (first.unmatched > 0) for (const word of first.words ?? []) if (word.open !== 0) this.remove(word);
+    this.first = first.next;
+    first.next = undefined;
+    this.size--;
+  }
+
+  /** The oldest word that may have this address. Others follow by `next`. */
+  near(low: number): Word | undefined {
+    return this.buckets[this.bucketOf(low)];
+  }
+
+  add(word: Word): void {
+    let last = this.near(word.low);
+    while (last?.next) last = last.next;
+    if (last) last.next = word;
+    else this.buckets[this.bucketOf(word.low)] = word;
+    word.owner.words ??= [];
+    word.owner.words.push(word);
+    word.owner.unmatched++;
+    this.size++;
+  }
+
+  /** Leaves the word's own `next`, so that a walk can go on from it. */
+  remove(word: Word): void {
+    let previous = this.near(word.low);
+    if (previous === word) this.buckets[this.bucketOf(word.low)] = word.next;
+    else while (previous && previous.next !== word) previous = previous.next;
+    if (previous && previous !== word) previous.next = word.next;
+    word.owner.unmatched--;
+    this.size--;
+  }
+
+  crossings(): Crossing[] {
+    const all: Crossing[] = [];
+    for (let each = this.first; each; each = each.next) all.push(each);
+    return all;
+  }
+
+  openWords(): Word[] {
+    return this.crossings().flatMap(({ words = [] }) => words.filter(({ open }) => open !== 0));
+  }
+
+  private bucketOf(low: number): number {
+    return Math.imul(low & this.lowMask, 0x9e3779b1) >>> 20;
+  }
+}
+
+/** One side of the bridge, under one reading of its addresses. */
+interface Side {
+  readonly decoder: Decoder;
+  readonly recent: Recent;
+  readonly format: TransactionFormat;
+  /** What one address stands for. */
+  readonly wordBytes: number;
+}
+
+const firstOpen = ({ words }: Crossing): Word | undefined => words?.find(({ open }) => open !== 0);
+
+/** The bridge under one reading of each side's addresses. The near side is where requests come from. */
+class BridgeModel {
+  readonly score: Score;
+  /** After a failure the sides are out of step, until a reset. */
+  stoppedAt: number | undefined;
+  private isGivenUp = false;
+  private readonly cursors: readonly WordCursor[];
+  private readonly range: ByteRange | undefined;
+  private readonly lowMask: number;
+  private readonly highMask: number;
+  private readonly nearWrites: Waiting;
+  private readonly farWrites: Waiting;
+  private readonly nearReads: Waiting;
+  private readonly farReads: Waiting;
+  /** Reads of the near side that are done with, but may yet account for a read on the far side. */
+  private spares: Crossing[] = [];
+  /** The write of the near side that was matched last, and for each ID the one that was judged last. */
+  private latestWrite: Crossing | undefined;
+  private readonly judgedWrites = new Map<number, Crossing>();
+  /** When a write with no strobes last failed on the far side. It has no word to be matched by. */
+  private emptyFailure = -1;
+  private unreportedFailures = 0;
+  /** Whatever began before this overlaps a reset. */
+  private resetUntil = -1;
+
+  constructor(
+    readonly near: Side,
+    readonly far: Side,
+    range: AddressRange | undefined,
+    settings: ScoreSettings,
+  ) {
+    this.score = new Score(settings);
+    this.cursors = [near, far].map(({ wordBytes }) => new WordCursor(wordBytes > 1));
+    this.range = range && new ByteRange(range, near.wordBytes);
+    // A bridge passes on only the low bits of an address, or those within its range.
+    const widths = [near, far].map(({ format, wordBytes }) => format.addressBits + Math.log2(wordBytes));
+    const bits = Math.min(...widths, this.range?.bits ?? 64);
+    const mask = (1n << BigInt(bits)) - 1n;
+    [this.lowMask, this.highMask] = [mask, mask >> 32n].map((half) => Number(BigInt.asIntN(32, half)));
+    [this.nearWrites, this.farWrites, this.nearReads, this.farReads] = [0, 1, 2, 3].map(
+      () => new Waiting(this.lowMask),
+    );
+  }
+
+  take(access: Transaction, isNear: boolean): void {
+    if (this.stoppedAt !== undefined || this.isGivenUp || access.retried) return;
+    const { write, busBytes } = access.format;
+    const isOptional = access.outcome !== Outcome.Complete || access.start < this.resetUntil || !access.addressKnown;
+    const crossing = new Crossing(access, isOptional);
+    const [nearSide, farSide] = write ? [this.nearWrites, this.farWrites] : [this.nearReads, this.farReads];
+    const own = isNear ? nearSide : farSide;
+    const other = isNear ? farSide : nearSide;
+    const cursor = this.cursors[isNear ? 0 : 1];
+    let isEmpty = true;
+    if (isNear && !write)
+      crossing.spareBeats = Math.max(access.beats, access.length) * Math.ceil(busBytes / this.far.format.busBytes);
+    for (cursor.begin(access); cursor.next(); ) {
+      const mask = isNear && this.range ? this.range.maskOf(cursor) : cursor.mask;
+      if (mask === 0) continue;
+      isEmpty = false;
+      const word = new Word(crossing, cursor.beat, cursor.low, cursor.high, mask, cursor.value, cursor.unknown);
+      this.match(word, other, isNear, true);
+      if (word.open !== 0 && !write) this.match(word, other, isNear, false);
+      if (word.open !== 0) own.add(word);
+    }
+    if (!isEmpty) own.push(crossing);
+    else if (!isNear && access.failed) this.emptyFailure = access.end;
+    if (own.size <= MOST_WAITING) return;
+    this.isGivenUp = true;
+    const reason = `more than ${MOST_WAITING} words and transactions of ${access.format.bus} await their match`;
+    this.score.giveUp(reason, access.end, "check that the flow names the right two buses");
+  }
+
+  /** Judges all that nothing under way on the other side can change any more. */
+  settle(): void {
+    const { near, far, nearWrites, farWrites, nearReads, farReads } = this;
+    for (let each = farWrites.first; each; each = farWrites.first) {
+      if (each.unmatched > 0 && near.decoder.earliest(true) <= each.access.end) break;
+      if (each.unmatched > 0 && !each.isOptional) this.failUnmatched(firstOpen(each), false);
+      farWrites.shift();
+    }
+    for (let each = nearWrites.first; each && this.judgeWrite(each); each = nearWrites.first) nearWrites.shift();
+    for (let each = nearReads.first; each; each = nearReads.first) {
+      const isPlain = each.unmatched === 0 && !each.access.failed;
+      if (!isPlain && far.decoder.earliest(false) <= each.access.end) break;
+      this.judgeRead(each);
+      nearReads.shift();
+    }
+    for (let each = farReads.first; each; each = farReads.first) {
+      if (each.unmatched > 0 && near.decoder.earliest(false) <= each.access.end) break;
+      if (each.unmatched > 0 && !each.isOptional) this.judgeFarRead(each);
+      farReads.shift();
+    }
+    if (this.spares.length > 16) {
+      const earliest = Math.min(far.decoder.earliest(false), ...farReads.crossings().map(({ access }) => access.start));
+      this.spares = this.spares.filter(({ access }) => access.end >= earliest);
+    }
+  }
+
+  /** `until` is when the reset ends, if it has. */
+  reset(until: number): void {
+    this.resetUntil = until;
+    if (until < Infinity) return;
+    if (this.stoppedAt === undefined)
+      this.score.aborted += this.nearWrites.crossings().length + this.nearReads.crossings().length;
+    for (const waiting of [this.nearWrites, this.farWrites, this.nearReads, this.farReads])
+      while (waiting.first) waiting.shift();
+    this.spares = [];
+    this.judgedWrites.clear();
+    this.latestWrite = this.stoppedAt = undefined;
+  }
+
+  finish(): Score {
+    const { score, stoppedAt } = this;
+    if (stoppedAt !== undefined)
+      score.notes.push(`not followed beyond ${score.time(stoppedAt)}, where the two sides fell out of step`);
+    for (const each of stoppedAt === undefined ? this.nearWrites.crossings() : []) {
+      if (each.unmatched > 0) score.open++;
+      else this.judgeWrite(each);
+    }
+    if (score.open > 0) score.notes.push(`${counted(score.open, "transaction")} still inside at the end`);
+    if (this.unreportedFailures > 0) {
+      score.notes.push(
+        `${counted(this.unreportedFailures, "write")} failed on ${this.far.format.bus} only after being answered`,
+      );
+    }
+    return score;
+  }
+
+  private sameAddress(a: Word, b: { low: number; high: number }): boolean {
+    return (((a.low ^ b.low) & this.lowMask) | ((a.high ^ b.high) & this.highMask)) === 0;
+  }
+
+  /** The bytes in which two words may be one access. What is unknown where it comes from may arrive as anything. */
+  private commonBytes(near: Word, far: Word, alike: boolean): number {
+    const asked = near.owner.access;
+    const made = far.owner.access;
+    if (!this.sameAddress(near, far) || made.end < asked.start) return 0;
+    const differs = bytesIn(near.value ^ far.value);
+    const both = near.open & far.open;
+    if (asked.format.write)
+      return both & (near.unknown | (far.owner.isOptional ? far.unknown : 0) | ~(differs | far.unknown));
+    if (made.start > asked.end) return 0;
+    if (near.beat >= asked.beats || far.beat >= made.beats) return both;
+    const failed = made.beatFailed(far.beat);
+    const differently = asked.beatFailed(near.beat) !== failed;
+    if (differently) return alike ? 0 : both;
+    return failed ? both : both & (far.unknown | ~(differs | near.unknown));
+  }
+
+  /** Matches the word's bytes with the oldest that fit. With `alike`, a read fits only if it failed or not as this did. */
+  private match(word: Word, other: Waiting, isNear: boolean, alike: boolean): void {
+    for (let each = other.near(word.low); each && word.open !== 0; each = each.next) {
+      const near = isNear ? word : each;
+      const far = isNear ? each : word;
+      const common = this.commonBytes(near, far, alike);
+      if (common === 0) continue;
+      // Transactions with different IDs end in any order, so of two equal words the older need not be the right one.
+      for (
+        let twin = each.next;
+        twin && near.owner.access.format.idBits + far.owner.access.format.idBits > 0;
+        twin = twin.next
+      ) {
+        if (common & this.commonBytes(isNear ? word : twin, isNear ? twin : word, alike))
+          each.isTwin = twin.isTwin = true;
+      }
+      word.open &= ~common;
+      each.open &= ~common;
+      if (each.open === 0) other.remove(each);
+      this.link(near, far);
+    }
+  }
+
+  private link(near: Word, far: Word): void {
+    const crossing = near.owner;
+    const asked = crossing.access;
+    const made = far.owner.access;
+    const { write } = asked.format;
+    crossing.matched = true;
+    if (made.beatFailed(far.beat) || far.owner.isOptional) {
+      crossing.sameResponse ||= made.response === asked.response || far.owner.isOptional;
+      if (!crossing.failedFar || made.end < crossing.failedFar.end) crossing.failedFar = made;
+    }
+    if (!write) {
+      far.owner.usedBeats ??= [];
+      if (!far.owner.usedBeats[far.beat]) crossing.spareBeats--;
+      far.owner.usedBeats[far.beat] = true;
+      const isSeen = near.beat < asked.beats && far.beat < made.beats;
+      if (isSeen && made.beatFailed(far.beat) && !asked.beatFailed(near.beat) && asked.format.hasResponse)
+        this.failResponse(asked, made);
+      crossing.lastFar = made;
+      return;
+    }
+    if (near.isTwin || far.isTwin) return;
+    const { firstFar, lastFar } = crossing;
+    // The beats of a fixed burst go to one address, so their order matters.
+    if (
+      asked.burst === Burst.Fixed &&
+      lastFar &&
+      (near.beat - crossing.lastBeat) * (made.sequence - lastFar.sequence) < 0
+    ) {
+      this.fail(() =>
+        this.fault(
+          "changed",
+          asked,
+          made.end,
+          `the beats of ${this.tell(asked)} reached ${made.format.bus} in another order`,
+        ),
+      );
+    }
+    crossing.lastBeat = near.beat;
+    if (!firstFar || made.sequence < firstFar.sequence) crossing.firstFar = made;
+    if (!lastFar || made.sequence > lastFar.sequence) crossing.lastFar = made;
+    this.latestWrite = crossing;
+  }
+
+  /** Returns false if the write must wait: it has been answered, and may still be inside. */
+  private judgeWrite(crossing: Crossing): boolean {
+    const { access, firstFar } = crossing;
+    if (crossing.unmatched > 0) {
+      const earliest = this.far.decoder.earliest(true);
+      if (access.failed || crossing.isOptional) return earliest > access.end && this.count(crossing);
+      const later = this.latestWrite;
+      const isAfter =
+        later &&
+        later.access.sequence > access.sequence &&
+        (later.access.id === access.id || later.access.start > access.end);
+      if (isAfter && later.firstFar && earliest > later.firstFar.start)
+        this.failUnmatched(firstOpen(crossing), true, later);
+      return false;
+    }
+    const earlier = this.judgedWrites.get(access.id);
+    if (firstFar && earlier?.lastFar && firstFar.sequence < earlier.lastFar.sequence) {
+      const { lastFar } = earlier;
+      const message = (): string =>
+        `${this.tell(earlier.access)} was overtaken: it reached ${lastFar.format.bus} at ${this.score.time(lastFar.start)}, after ${this.tell(access)}`;
+      this.fail(() => this.fault("lost", earlier.access, lastFar.end, message()));
+    }
+    if (firstFar) this.judgedWrites.set(access.id, crossing);
+    if (!crossing.isOptional && access.format.hasResponse) this.judgeResponse(crossing);
+    return this.count(crossing);
+  }
+
+  private judgeResponse({ access, failedFar, lastFar, sameResponse, spareBeats }: Crossing): void {
+    const { responses, write } = access.format;
+    if (!access.failed) {
+      if (!failedFar?.failed) return;
+      if (failedFar.end > access.end) this.unreportedFailures++;
+      else this.failResponse(access, failedFar);
+    } else if (failedFar) {
+      if (!sameResponse && responses.join() === failedFar.format.responses.join()) this.failResponse(access, failedFar);
+    } else if (
+      lastFar &&
+      (write ? this.emptyFailure < access.start : !(spareBeats > 0 && this.hasFailedRead(access)))
+    ) {
+      this.failResponse(access, lastFar);
+    }
+  }
+
+  /** A wide read fails with any part of its word, even one that it does not name. */
+  private hasFailedRead({ start }: Transaction): boolean {
+    return this.far.recent.all().some(({ failed, end, format }) => failed && !format.write && end >= start);
+  }
+
+  private judgeRead(crossing: Crossing): void {
+    const { access } = crossing;
+    if (crossing.spareBeats > 0) this.spares.push(crossing);
+    if (crossing.isOptional) {
+      this.count(crossing);
+      return;
+    }
+    const word = crossing.words?.find(({ open, beat }) => open !== 0 && !access.beatFailed(beat));
+    if (word) this.failUnmatched(word, true);
+    else if (crossing.unmatched === 0 && access.failed) this.judgeResponse(crossing);
+    if (this.nearWrites.first) this.checkOvertaking(access);
+    this.count(crossing);
+  }
+
+  /** A read may not pass a write to the same bytes that was answered before it began. */
+  private checkOvertaking(read: Transaction): void {
+    const [cursor] = this.cursors;
+    if (read.failed || this.far.decoder.earliest(true) <= read.end) return;
+    for (cursor.begin(read); cursor.next(); ) {
+      for (let word = this.nearWrites.near(cursor.low); word; word = word.next) {
+        const { access, isOptional } = word.owner;
+        const isDue = access.end < read.start && !access.failed && !isOptional;
+        if (isDue && word.open & cursor.mask && this.sameAddress(word, cursor))
+          this.failUnmatched(word, true, new Crossing(read, false));
+      }
+    }
+  }
+
+  /** A beat that gave no byte to any read is in order only as a part of a wider word, or a repeat for a narrower one. */
+  private judgeFarRead(crossing: Crossing): void {
+    const { access, words = [] } = crossing;
+    const used = crossing.usedBeats ?? [];
+    for (const word of words) {
+      if (used[word.beat]) continue;
+      const cause = [...this.spares, ...this.nearReads.crossings()].find(
+        (each) =>
+          each.spareBeats > 0 &&
+          each.access.start <= access.end &&
+          each.access.end >= access.start &&
+          this.spans(each.access, word),
+      );
+      if (cause) cause.spareBeats--;
+      else this.failUnmatched(word, false);
+      used[word.beat] = true;
+    }
+  }
+
+  /** Whether a beat of the near side's read lies in the same word, of the wider bus, as this one. */
+  private spans(read: Transaction, word: Word): boolean {
+    const [cursor] = this.cursors;
+    const within = Math.max(4, read.format.busBytes, this.far.format.busBytes) - 1;
+    for (cursor.begin(read); cursor.next(); ) {
+      if (this.sameAddress(word, { low: (cursor.low & ~within) | (word.low & within), high: cursor.high })) return true;
+    }
+    return false;
+  }
+
+  private count({ access, isOptional, matched }: Crossing): true {
+    if (this.stoppedAt !== undefined) return true;
+    if (access.outcome === Outcome.Unfinished) this.score.open++;
+    else if (isOptional) this.score.aborted++;
+    else if (matched) this.score.passed++;
+    this.score.compared = this.score.passed > 0;
+    return true;
+  }
+
+  private fail(describe: () => Fault): void {
+    const { near, far } = this;
+    if (this.stoppedAt !== undefined) return;
+    this.score.fail(describe, near.decoder.isStale || far.decoder.isStale);
+    this.stoppedAt = Math.max(near.decoder.now.time, far.decoder.now.time);
+  }
+
+  private sideOf({ format }: Transaction): Side {
+    return format.bus === this.near.format.bus ? this.near : this.far;
+  }
+
+  /** `the write of 0x09 to 0x4 on tb.s_* at 35 ns`, of one word or else of the whole transaction. */
+  private tell(access: Transaction, word?: Word): string {
+    const { write, kind, bus } = access.format;
+    const address = word
+      ? addressText(word.low, word.high, word.mask, this.sideOf(access).wordBytes)
+      : briefRecord(access).address;
+    const what = `${word ? ` of ${bytesText(word)}` : ""}${address === undefined ? "" : ` ${write ? "to" : "from"} ${address}`}`;
+    return `the ${kind}${what} on ${bus} at ${this.score.time(access.start)}`;
+  }
+
+  private fault(kind: Fault["kind"], access: Transaction, time: number, message: string): Fault {
+    const before = this.sideOf(access).recent.before(access);
+    return {
+      kind,
+      start: access.start,
+      time: Math.max(time, access.start),
+      message,
+      request: briefRecord(access),
+      before,
+    };
+  }
+
+  private failResponse(asked: Transaction, made: Transaction): void {
+    const [expected, seen] = [responseName(made) ?? "no error", responseName(asked)];
+    const message = `${this.tell(asked)} was answered with ${seen}, but ${this.tell(made)}, which it became, with ${expected}`;
+    this.fail(() => ({ ...this.fault("changed", asked, Math.max(asked.end, made.end), message), expected, seen }));
+  }
+
+  /** Says what became of a word that has no match. `later` is what went through in its place. */
+  private failUnmatched(word: Word | undefined, isNear: boolean, later?: Crossing): void {
+    if (word) this.fail(() => this.describeUnmatched(word, isNear, later));
+  }
+
+  private describeUnmatched(word: Word, isNear: boolean, later: Crossing | undefined): Fault {
+    const { access } = word.owner;
+    const { write, kind } = access.format;
+    const other = write ? (isNear ? this.farWrites : this.nearWrites) : isNear ? this.farReads : this.nearReads;
+    const strays = other
+      .openWords()
+      .filter(
+        ({ owner, beat }) =>
+          !owner.isOptional && (write || !owner.usedBeats?.[beat] || owner.access.end >= access.start),
+      );
+    const partner =
+      strays.find((each) => this.sameAddress(each, word) && (each.open & word.open) !== 0) ??
+      strays.find((each) => bytesText(each) === bytesText(word));
+    if (partner) {
+      const [near, far] = isNear ? [word, partner] : [partner, word];
+      const [asked, made] = [near.owner.access, far.owner.access];
+      const [expected, seen] = (write ? [near, far] : [far, near]).map(bytesText);
+      const message = `${this.tell(asked, near)} ${write ? "came out as" : "does not agree with"} ${this.tell(made, far)}`;
+      return {
+        ...this.fault("changed", asked, write ? made.end : Math.max(asked.end, made.end), message),
+        expected,
+        seen,
+      };
+    }
+    const part = word.open === word.mask ? "" : `the part ${bytesText({ ...word, mask: word.open })} of `;
+    if (isNear) {
+      const cause = later ? `, though a later one did: ${this.tell(later.access)}` : "";
+      const message = `${part}${this.tell(access, word)} was answered, but did not reach ${this.far.format.bus}${cause}`;
+      return {
+        ...this.fault("lost", access, later?.access.end ?? access.end, message),
+        expected: bytesText(word),
+        seen: "nothing",
+      };
+    }
+    const origin = this.originOf(word);
+    const cause = origin
+      ? `is more than was asked for by ${this.tell(origin)}`
+      : `was asked for by no ${kind} on ${this.near.format.bus}`;
+    const fault = this.fault("extra", access, access.end, `${part}${this.tell(access, word)} ${cause}`);
+    return {
+      ...fault,
+      expected: "nothing",
+      seen: bytesText(word),
+      ...(origin && {
+        start: origin.start,
+        request: briefRecord(origin),
+        before: [...(fault.before ?? []), briefRecord(access)],
+      }),
+    };
+  }
+
+  /** The latest transaction of the near side that named this word of the far side. */
+  private originOf(word: Word): Transaction | undefined {
+    const { format, end } = word.owner.access;
+    return this.near.recent
+      .all()
+      .findLast((each) => each.format.write === format.write && each.start <= end && this.spans(each, word));
+  }
+}
+
+export class BridgeFlow implements Scoreboard {
+  private readonly decoders: readonly Decoder[];
+  /** Bytes on both sides first. */
+  private models: BridgeModel[];
+  private isUnsettled = false;
+  private judged = 0;
+  private readonly hadChoice: boolean;
+
+  constructor(buses: readonly SampledBus[], request: FlowRequest, settings: ScoreSettings) {
+    const recents = buses.map(() => new Recent());
+    this.decoders = buses.map(
+      (sampled, side) =>
+        new Decoder(sampled, {
+          ended: (access) => this.ended(access, side === 0, recents[side]),
+          reset: () =>
+            this.reset(this.decoders.some(({ inReset }) => inReset) ? Infinity : this.decoders[side].now.time),
+          dumpedOff: () => {
+            this.reset(Infinity);
+            this.reset(this.decoders[side].now.time);
+          },
+        }),
+    );
+    const [nears, fars] = this.decoders.map((decoder, side) => {
+      const formats = decoder.formats.filter(({ isAccess }) => isAccess);
+      const format = formats.find(({ dataBits }) => dataBits > 0);
+      if (!format)
+        throw new InputError(`no data signal of ${buses[side].probe.bus.name} was found; name it with --map`);
+      return addressReadings(format).map((inWords) => ({
+        decoder,
+        recent: recents[side],
+        format,
+        wordBytes: inWords ? format.busBytes : 1,
+      }));
+    });
+    const range = request.range === undefined ? undefined : parseRange(request.range);
+    this.models = nears.flatMap((near) => fars.map((far) => new BridgeModel(near, far, range, settings)));
+    this.hadChoice = this.models.length > 1;
+  }
+
+  get hasFailed(): boolean {
+    return this.models.every(({ score }) => score.failed > 0);
+  }
+
+  take(rows: readonly Int32Array[]): void {
+    if (this.decoders.every(({ problem }) => problem === undefined))
+      decodeInOrder(this.decoders[0], rows[0], this.decoders[1], rows[1], this.settle);
+  }
+
+  finish(time: number): Score {
+    for (const decoder of this.decoders) decoder.finish(time);
+    this.settle();
+    const best = this.best();
+    const score = best.finish();
+    for (const { problem, now } of this.decoders) if (problem !== undefined) score.giveUp(problem, now.time);
+    for (const { wordBytes, format } of this.hadChoice ? [best.near, best.far] : []) {
+      if (wordBytes > 1) score.notes.push(`the addresses of ${format.bus} are taken to count words`);
+    }
+    return score;
+  }
+
+  private readonly settle = (): void => {
+    const { models, decoders } = this;
+    if (!this.isUnsettled || decoders[0].problem !== undefined || decoders[1].problem !== undefined) return;
+    this.isUnsettled = false;
+    for (let index = 0; index < models.length; index++)
+      if (models[index].stoppedAt === undefined) models[index].settle();
+  };
+
+  private best(): BridgeModel {
+    return this.models.toSorted((a, b) => a.score.failed - b.score.failed || b.score.passed - a.score.passed)[0];
+  }
+
+  private reset(until: number): void {
+    for (const model of this.models) model.reset(until);
+  }
+
+  private ended(access: Transaction, isNear: boolean, recent: Recent): void {
+    const { models } = this;
+    if (!access.format.isAccess) return;
+    recent.add(access);
+    for (let index = 0; index < models.length; index++) models[index].take(access, isNear);
+    this.isUnsettled = true;
+    if (++this.judged === TRIAL_TRANSACTIONS) this.models = [this.best()];
+  }
+}
