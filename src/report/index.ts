@@ -8,4 +8,5 @@ export { svgOf } from "./picture.js";
 export { formatProof } from "./proof-terminal.js";
 export { type Entry, type Report, summarize } from "./summary.js";
 export { formatDumps, formatRemarks, formatReport } from "./terminal.js";
+export { formatDiff, formatStatistics, TransactionTable } from "./transactions-terminal.js";
 export { type Declared, entryToOpen, findDeclared, gtkwaveOf, surferOf } from "./viewers.js";
