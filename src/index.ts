@@ -1,7 +1,7 @@
 // The library's face. Later releases keep all that is exported here; docs/library.md describes it.
 export { InputError, type Shard } from "./base/index.js";
 export { loadProtocol, PROTOCOL_NAMES } from "./bind/index.js";
-export { type CheckOptions, checkStatus, type Selection } from "./check/index.js";
+export { checkStatus, type Selection } from "./check/index.js";
 export type * from "./check/results.js";
 export {
   type Diagram,
@@ -27,7 +27,17 @@ export type { Project, ProjectOptions, Waiver } from "./project/index.js";
 export { type ProveOptions, proveStatus } from "./prove/index.js";
 export type * from "./prove/results.js";
 export type { ReachOptions, ReachReport } from "./reach/index.js";
-export { formatProof, formatReport, htmlOf, junitOf, svgOf } from "./report/index.js";
+export { formatDiff, formatProof, formatReport, formatStatistics, htmlOf, junitOf, svgOf } from "./report/index.js";
 export type { RtlSources } from "./rtl/index.js";
 export type { SimulateOptions, Simulation } from "./sim/index.js";
+export type {
+  BusDiff,
+  BusStatistics,
+  DiffOptions,
+  DiffReport,
+  FlowRequest,
+  LogOptions,
+  LogSummary,
+  MemoryRequest,
+} from "./transactions/index.js";
 export type { Imported, ImportOptions } from "./wavedrom/index.js";

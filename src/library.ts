@@ -1,7 +1,7 @@
 // The public functions that take options, each behind a check of the options' names. A program written for an earlier
 // release must keep running, so an option that nothing takes is a warning: in the report, or else on the process.
 import { InputError, nearestNames } from "./base/index.js";
-import * as check from "./check/index.js";
+import type * as check from "./check/index.js";
 import * as diagram from "./diagram/index.js";
 import * as farm from "./farm/index.js";
 import * as monitor from "./monitor/index.js";
@@ -10,7 +10,13 @@ import * as project from "./project/index.js";
 import * as prove from "./prove/index.js";
 import * as reach from "./reach/index.js";
 import * as sim from "./sim/index.js";
+import * as transactions from "./transactions/index.js";
 import * as wavedrom from "./wavedrom/index.js";
+
+/** `strict` changes no report, and is taken so that a project's options can be handed on whole. */
+export type CheckOptions = Omit<transactions.TrafficOptions, "observe" | "rules" | "onePass" | "warnings"> & {
+  readonly strict?: boolean;
+};
 
 function strayOptions(taker: string, given: object | undefined, known: readonly string[]): string[] {
   return Object.entries(given ?? {})
@@ -76,9 +82,9 @@ function withStrays<R extends check.CheckReport>(
 }
 
 /** Checks one dump: a VCD, gzipped or not, an FST, or `-` for standard input. Bad input throws an `InputError`. */
-export async function checkDump(path: string, given: check.CheckOptions = {}): Promise<check.CheckReport> {
+export async function checkDump(path: string, given: CheckOptions = {}): Promise<check.CheckReport> {
   const call = vetted("checkDump", given);
-  return withStrays(await check.checkDump(path, call.options), path, call);
+  return withStrays(await transactions.checkTraffic(path, call.options), path, call);
 }
 
 /** Checks the dumps that these files, folders and globs name. One that cannot be checked is listed in `errors`. */
@@ -113,6 +119,10 @@ function withParamsVetted(read: typeof diagram.parseDiagrams): typeof diagram.pa
 export const loadDiagrams = withOptionsVetted("loadDiagrams", 1, withParamsVetted(diagram.loadDiagrams));
 export const parseDiagrams = withOptionsVetted("parseDiagrams", 1, withParamsVetted(diagram.parseDiagrams));
 export const loadProject = withOptionsVetted("loadProject", 0, project.loadProject);
+export const logDump = withOptionsVetted("logDump", 1, transactions.logDump);
+export const logDumpAsCsv = withOptionsVetted("logDump", 1, transactions.logDumpAsCsv);
+export const dumpStatistics = withOptionsVetted("logDump", 1, transactions.dumpStatistics);
+export const diffDumps = withOptionsVetted("diffDumps", 2, transactions.diffDumps);
 export const writeMonitors = withOptionsVetted("writeMonitors", 1, monitor.writeMonitors);
 export const simulate = withOptionsVetted("simulate", 0, sim.simulate);
 export const reachDesign = withOptionsVetted("sources", 0, withOptionsVetted("reachDesign", 1, reach.reachDesign));

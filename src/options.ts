@@ -15,7 +15,12 @@ const CHECKING = [
   "lastStep",
   "coverage",
   "fuseAfter",
+  "flows",
+  "memories",
+  "traffic",
 ] as const;
+
+const BUSES = [...BINDING, "buses", "selections", "reader", "threads", "onProgress"] as const;
 
 export const OPTIONS = {
   selection: SELECTION,
@@ -35,6 +40,9 @@ export const OPTIONS = {
     "assumeCapacity",
     "method",
     "inductive",
+    "outstanding",
+    "freeResets",
+    "flows",
     "nonzeno",
     "timeout",
     "jobs",
@@ -46,6 +54,8 @@ export const OPTIONS = {
     "signal",
     "onProgress",
   ],
+  logDump: [...BUSES, "from", "to"],
+  diffDumps: [...BUSES, "ignore"],
   writeMonitors: ["parts", "formal", "bind", "period", "sampleClock", "slots"],
   simulate: [
     ...SOURCES,

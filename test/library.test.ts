@@ -89,7 +89,7 @@ describe("projects and farms", () => {
 
   test("shards merge into the whole run, and not without each other", async () => {
     const { cwd, diagrams } = answering();
-    const options = { diagrams, jobs: 1, coverage: true, strict: true };
+    const options = { diagrams, jobs: 1, coverage: true, traffic: true, strict: true };
     const shards = await Promise.all(
       [2, 1].map((index) => checkDumps(cwd, { ...options, shard: { index, count: 2 } })),
     );

@@ -29,7 +29,7 @@ function portable(options: unknown): string {
 
 /** What the shards of one run agree on. Sizes tell tonight's dumps from last night's. */
 function settingsOf(dumps: readonly string[], options: JobOptions, strict: boolean): unknown {
-  const { maxFailures, failFast, reader, coverage, threads, ...deciding } = options;
+  const { maxFailures, failFast, reader, coverage, traffic, threads, ...deciding } = options;
   const sizes = dumps.map((path) => (existsSync(path) && statSync(path).isFile() ? statSync(path).size : null));
   return [sizes, portable(deciding), strict];
 }
@@ -38,7 +38,7 @@ function settingsOf(dumps: readonly string[], options: JobOptions, strict: boole
 export async function checkDumps(names: readonly string[], options: FarmOptions = {}): Promise<FarmReport> {
   const { shard, strict = false, slurm, jobs, sbatch, slurmDir, onStatus, onNotice, ...rest } = options;
   // The machine that merges shards has neither dumps nor diagrams, and may be asked for a page.
-  const each = { ...rest, coverage: rest.coverage || shard !== undefined };
+  const each = { ...rest, ...(shard && { coverage: true, traffic: true }) };
   if (shard) parseShard(`${shard.index}/${shard.count}`);
   const all = await findDumps(names);
   const stamp = shard && { ...(await stampShard(shard, all, settingsOf(all, each, strict))), strict };

@@ -2,16 +2,17 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { availableParallelism } from "node:os";
 import { errorMessage, InputError, onExit, packagePath } from "../base/index.js";
-import { type CheckOptions, type CheckReport, checkDump } from "../check/index.js";
+import type { CheckReport } from "../check/index.js";
+import { checkTraffic, type TrafficOptions } from "../transactions/index.js";
 import { type ReportCollector, unreadable } from "./join.js";
 
 /** The options of one check that can be sent to another process. */
-export type JobOptions = Omit<CheckOptions, "onProgress">;
+export type JobOptions = Omit<TrafficOptions, "onProgress">;
 
 /** Checks one dump of many: whatever goes wrong becomes an error in its report. */
 export async function attempt(path: string, options: JobOptions): Promise<CheckReport> {
   try {
-    return await checkDump(path, options);
+    return await checkTraffic(path, options);
   } catch (error) {
     return unreadable(path, error instanceof InputError ? error.message : `internal error: ${errorMessage(error)}`);
   }

@@ -16,10 +16,20 @@ export interface ConfigBinding {
   readonly params?: Readonly<Record<string, string | number>>;
 }
 
+interface ConfigFlow {
+  readonly from: string;
+  readonly to: string;
+  readonly range?: string;
+  readonly allowDrops?: boolean;
+  readonly ignore?: readonly string[];
+}
+
 export interface Config extends ConfigBinding {
   readonly bindings?: readonly ConfigBinding[];
   readonly waivers?: readonly Waiver[];
   readonly known?: readonly string[];
+  readonly flows?: readonly ConfigFlow[];
+  readonly memories?: readonly { readonly bus: string; readonly range?: string }[];
   readonly lastStep?: boolean;
   readonly strict?: boolean;
 }

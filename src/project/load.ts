@@ -4,7 +4,7 @@ import { loadProtocol, PROTOCOL_NAMES, resolveProtocol, unusedKeys } from "../bi
 import { type Diagram, loadDiagrams } from "../diagram/index.js";
 import { type Config, type ConfigBinding, findConfig, loadConfig } from "./config.js";
 import { isDiagramFile, refuseUnused, warningsOf } from "./diagram-files.js";
-import { diagramNames, strayWaivers, type Waiver } from "./waivers.js";
+import { diagramNames, strayWaivers } from "./waivers.js";
 
 type Texts = Readonly<Record<string, string>>;
 
@@ -37,10 +37,8 @@ export interface Project {
   /** For `checkDump` and `checkDumps`. */
   readonly options: {
     readonly selections: readonly ProjectSelection[];
-    readonly waivers?: readonly Waiver[];
     readonly strict: boolean;
-    readonly lastStep?: boolean;
-  };
+  } & Pick<Config, "waivers" | "lastStep" | "flows" | "memories">;
   /** About diagrams that are left out, or whose bounds no run can meet. */
   readonly warnings: readonly string[];
 }
@@ -117,13 +115,17 @@ export async function loadProject(given: ProjectOptions = {}): Promise<Project> 
   const selections = loaded.map(({ settings, files }) =>
     withoutUnused({ ...settings, diagrams: files.length > 0 ? files.flatMap((file) => file.diagrams) : undefined }),
   );
+  const { waivers, lastStep } = config;
+  const { flows, memories } = isNamed ? ({} as Config) : config;
   return {
     path,
     options: {
       selections,
-      waivers: config.waivers,
+      waivers,
+      flows,
+      memories,
       strict: given.strict ?? config.strict ?? false,
-      lastStep: config.lastStep,
+      lastStep,
     },
     warnings: [...new Set(files.flatMap(warningsOf))],
   };

@@ -6,6 +6,7 @@ import { type Content, markup } from "./markup.js";
 import { paint } from "./picture.js";
 import { diagramScene, failureScene, type Scene } from "./scene.js";
 import { type Entry, type Outcome, remarksOf, unlisted, waiverText } from "./summary.js";
+import { leadUpTable } from "./transactions-page.js";
 import { failureFacts, failureText, ruleText, WAIVER_LEAD, waiverLines } from "./wording.js";
 
 const MOST_LISTED = 100;
@@ -107,7 +108,7 @@ function failureHtml(failure: Failure, entry: Entry, pictured: boolean): Content
   const real =
     waveform && figure("What happened", failureScene(failure, waveform, entry.drawing, entry.result.timescale));
   return markup`<div class="failure"><p><b>${failureText(failure, entry.result)}</b><br><span class="soft">${failure.kind}; ${failureFacts(failure, entry.result).join("; ")}</span></p>
-${place.text !== "" && markup`<pre><span class="soft">${place.file}:${place.line}</span>  ${line}</pre>`}${pictured && markup`<div class="row">${diagramFigure(entry, part)}${real}</div>`}</div>`;
+${place.text !== "" && markup`<pre><span class="soft">${place.file}:${place.line}</span>  ${line}</pre>`}${pictured && markup`<div class="row">${diagramFigure(entry, part)}${real}</div>`}${pictured && leadUpTable(failure, entry.result.timescale)}</div>`;
 }
 
 function failuresHtml(entry: Entry): Content {

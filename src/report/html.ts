@@ -8,6 +8,7 @@ import { badge, briefBody, fullBody, signalsHtml } from "./html-result.js";
 import { type Content, markup } from "./markup.js";
 import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture.js";
 import { type Entry, faultsOf, messageText, OUTCOMES, type Report, type Summary, summarize } from "./summary.js";
+import { TRAFFIC_STYLE, trafficSection } from "./transactions-page.js";
 import { describeTransaction, failureText } from "./wording.js";
 
 /** Results beyond this many have no pictures, but for the worst one of each diagram. */
@@ -145,7 +146,7 @@ export function htmlOf(report: Report): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
 <title>rtd ${command}: ${verdict}</title>
-<style>${PAGE_STYLE}${PICTURE_STYLE}</style>
+<style>${PAGE_STYLE}${PICTURE_STYLE}${TRAFFIC_STYLE}</style>
 <svg class="rtd definitions" width="0" height="0" aria-hidden="true">${PICTURE_DEFINITIONS}</svg>
 <h1>rtd ${command} <span class="badge ${verdict}">${verdict}</span></h1>
 <p id="headline">${headline(summary, diagrams)}</p>
@@ -165,6 +166,7 @@ ${[
   idle.length > 0 && markup`<h2>${command === "check" ? "Judged nothing" : "Can never start"}</h2>${idleLinks}`,
   list("Assumptions", summary.assumptions),
   section("Buses found", summary.buses.length, summary.buses.map(busHtml)),
+  "traffic" in report && trafficSection(report),
   entries.length > 0 && resultsHtml(command, entries, new Set(diagrams.map(([worst]) => worst))),
 ]}
 </html>

@@ -32,7 +32,7 @@ function failureDetails(entry: Entry): string {
   const listed = result.failures.flatMap((failure) => {
     const { file, line, text } = failure.place;
     const facts = failureFacts(failure, result).join("; ");
-    return [failureText(failure, result), `  ${facts}`, text && `  ${file}:${line}: ${text.trim()}`];
+    return [failureText(failure, result), facts && `  ${facts}`, text && `  ${file}:${line}: ${text.trim()}`];
   });
   const more = unlisted(entry) > 0 && `and ${unlisted(entry)} more`;
   const waiver = "parts" in result ? [] : [WAIVER_LEAD, ...waiverLines([result])];

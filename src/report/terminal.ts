@@ -65,6 +65,7 @@ function headline(failure: Failure, result: BoundDiagram): string {
 export function describeFailure(failure: Failure, given: BoundDiagram | string | undefined): string[] {
   const result = typeof given === "object" ? given : { diagram: "", scope: "", signals: {}, timescale: given };
   const { place, part, expected, seen, request, waveform } = failure;
+  if (place.text === "" && !waveform) return [printable(failureText(failure, result))];
   const values = valuesText(failure, result);
   const rows = waveform?.rows.filter(({ path }) => !isConstant(path)) ?? [];
   const facts = [

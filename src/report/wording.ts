@@ -77,7 +77,9 @@ export function valuesText({ values = [] }: Failure, { scope }: BoundDiagram): s
 
 /** The facts of a failure that its message leaves out, each a short phrase. */
 export function failureFacts(failure: Failure & { readonly loop?: string }, result: BoundDiagram): string[] {
-  const { start, expected, seen, loop, request } = failure;
+  const { start, expected, seen, loop, request, place } = failure;
+  // A flow or a memory has no line of text, and its message says it all.
+  if (place.text === "") return [];
   return [
     request
       ? `in ${describeTransaction(request, result.timescale)}`

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { checkDump } from "../../src/check/index.js";
+import { checkDump } from "../../src/index.js";
 import { formatReport, junitOf } from "../../src/report/index.js";
 import { checkText, vcdOf } from "../check/support.js";
 import { rtd, scratch } from "../support/run.js";

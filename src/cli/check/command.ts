@@ -24,6 +24,10 @@ export interface CheckFlags extends DiagramFlags, BindingFlags, FarmFlags, Outpu
   readonly strict?: boolean;
   readonly maxFailures?: number;
   readonly lastStep?: boolean;
+  readonly flow?: readonly string[];
+  readonly memory?: readonly string[];
+  readonly allowDrops?: boolean;
+  readonly ignore?: readonly string[];
   readonly failFast?: boolean;
   readonly coverage?: boolean;
   readonly reader?: "native" | "vcd-stream";
@@ -35,6 +39,7 @@ Examples:
   rtd check bus.rtd run.vcd.gz                  check your own diagrams
   rtd check bus.rtd run.vcd --scope tb.dut --prefix m_ --param WAIT=8
   rtd check --protocol apb --map clk=tb.sys_clk run.vcd
+  rtd check run.fst --flow s_axis=m_axis        check that a FIFO loses and changes nothing
   rtd check bus.rtd nightly/ --junit junit.xml  check every dump below a folder
   simulate | rtd check bus.rtd - --fail-fast    check a simulation as it runs`;
 
@@ -60,6 +65,10 @@ export function addCheckCommand(program: Command): void {
     .argument("<files...>", "diagrams (.rtd) and dumps (.vcd, .vcd.gz, .fst, folders, globs, or - for a pipe)")
     .addHelpText("after", EXAMPLES);
   addBindingFlags(addDiagramFlags(command))
+    .option("--flow <from=to>", "what enters at one bus must leave at the other; FROM@LOW-HIGH=TO for a range", collect)
+    .option("--allow-drops", "let a flow lose whole frames")
+    .option("--ignore <field>", "let a flow change this field, such as user", collect)
+    .option("--memory <bus>", "a read must return what was last written; BUS@LOW-HIGH for a range", collect)
     .option("--config <file>", "the project file (default: the nearest rtd.config.json)")
     .option("--no-config", "ignore any project file")
     .option("--strict", "exit with 3 if there is a warning, or a diagram judged nothing")
@@ -69,7 +78,7 @@ export function addCheckCommand(program: Command): void {
     .option("--max-failures <n>", "how many failures to list for each diagram, 0 for all (default: 20)", wholeNumber(0))
     .addOption(new Option("--reader <name>", "what reads VCD").choices(["native", "vcd-stream"]))
     .option("--json", "print the report as JSON")
-    .option("--coverage", "put latencies, orders and drawings in the JSON, for a page made later");
+    .option("--coverage", "put latencies, orders, traffic and drawings in the JSON, for a page made later");
   addFarmOptions(addOutputOptions(command)).action(async (paths: string[], flags: CheckFlags) => {
     const { runCheck } = await import("./run.js");
     process.exitCode = await runCheck(paths, flags);

@@ -1,10 +1,11 @@
 // Runs `rtd check`: hands its flags to the library, prints the report and gives the exit status.
 import { basename } from "node:path";
 import { InputError, isFolder, isPattern, printable } from "../../base/index.js";
-import { type CheckOptions, checkDump, checkStatus } from "../../check/index.js";
+import { type CheckOptions, checkStatus } from "../../check/index.js";
 import type { FarmReport } from "../../farm/index.js";
 import { loadProject } from "../../project/index.js";
 import { formatDumps, formatRemarks, formatReport } from "../../report/index.js";
+import { checkTraffic, parseFlow, parseMemory } from "../../transactions/index.js";
 import { splitArguments } from "../diagrams.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
 import { progressLine, usesColour, warn } from "../terminal.js";
@@ -60,12 +61,18 @@ export async function runCheck(paths: readonly string[], flags: CheckFlags): Pro
     slurmDir,
   } = flags;
   const coverage = Boolean(flags.coverage || flags.html);
-  const options = { ...project.options, maxFailures, failFast, reader, lastStep, coverage };
+  const { allowDrops, ignore } = flags;
+  const flows = (flags.flow?.map(parseFlow) ?? project.options.flows)?.map((flow) => ({ allowDrops, ignore, ...flow }));
+  if ((allowDrops || ignore) && !flows?.length)
+    throw new InputError(`--${ignore ? "ignore" : "allow-drops"} is about a flow, and no --flow is given`);
+  const memories = flags.memory?.map(parseMemory) ?? project.options.memories;
+  const given = { maxFailures, failFast, reader, lastStep, coverage, traffic: coverage, flows, memories };
+  const options = { ...project.options, ...given };
 
   const line = progressLine();
   const check = async (): Promise<FarmReport> => {
     if (isLoneDump(dumps, flags))
-      return checkDump(dumps[0], { ...options, onProgress: progressOf(dumps[0], line.show) });
+      return checkTraffic(dumps[0], { ...options, onProgress: progressOf(dumps[0], line.show) });
     const { checkDumps } = await import("../../farm/index.js");
     const farm = { jobs, shard, slurm, sbatch, slurmDir, onStatus: line.show, onNotice: console.error };
     return checkDumps(dumps, { ...options, ...farm });
