@@ -1,0 +1,15 @@
+// Runs `rtd diff`: prints the library's report and gives the exit status.
+import { formatDiff } from "../../report/index.js";
+import { diffDumps } from "../../transactions/index.js";
+import { busOptionsOf } from "../log/run.js";
+import { Status, usesColour, warn } from "../terminal.js";
+import type { DiffFlags } from "./command.js";
+
+const STATUSES = { same: Status.holds, different: Status.violated, unknown: Status.noAnswer } as const;
+
+export async function runDiff(a: string, b: string, flags: DiffFlags): Promise<number> {
+  const report = await diffDumps(a, b, { ...(await busOptionsOf(flags)), ignore: flags.ignore });
+  for (const warning of report.warnings) warn(warning);
+  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : formatDiff(report, { colour: usesColour() }));
+  return STATUSES[report.verdict];
+}
