@@ -1,4 +1,4 @@
-// What the two benchmarks of `rtd check` share.
+// What the benchmarks of `rtd check` share.
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { formatMegabytes, root, rtd, run } from "./support.mjs";
@@ -30,5 +30,3 @@ export function passedReport({ stdout }) {
   if (report.verdict !== "pass") throw new Error(`the check did not pass: ${stdout.slice(0, 2000)}`);
   return { ...report, passed: report.results.reduce((sum, { passed }) => sum + passed, 0) };
 }
-
-export const met = (holds) => (holds ? "met" : "**missed**");

@@ -1,6 +1,6 @@
 // Dumps that no simulator here could write in good time, or that are simpler written than simulated.
 import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from "node:fs";
-import { simulatedDump } from "./dumps.mjs";
+import { writeAxiDump } from "./axi-dump.mjs";
 import { cached } from "./support.mjs";
 
 const NAMES = "state count valid ready data addr enable sum flag result".split(" ");
@@ -11,6 +11,11 @@ const UNITS_IN_A_BLOCK = 100;
 const identifier = (number) =>
   [0, 1, 2, 3].map((place) => String.fromCharCode(40 + (Math.floor(number / 80 ** place) % 80))).join("");
 
+/** The path of a dump of AXI4 buses, with the options of `writeAxiDump`. */
+export function axiDump(options) {
+  return cached(`axi-${Object.entries(options).flat().join("-")}.vcd`, (path) => writeAxiDump(path, options));
+}
+
 function unitDeclarations(unit) {
   const variables = Array.from({ length: SIGNALS_IN_A_UNIT }, (_, index) => {
     const [id, name] = [identifier(unit * SIGNALS_IN_A_UNIT + index), `${NAMES[index % NAMES.length]}_q${index}`];
@@ -19,10 +24,10 @@ function unitDeclarations(unit) {
   return `$scope module unit${unit} $end\n${variables.join("")}$upscope $end\n`;
 }
 
-/** A short simulation of the bus, whose header also declares this many other signals. */
-export function hugeHeaderDump(simulator, signals) {
-  return cached(`${simulator}-header-${signals}.vcd`, (path) => {
-    const simulated = readFileSync(simulatedDump({ simulator, busOnly: true, megabytes: 0.01 }), "latin1");
+/** A short run of the bus, whose header also declares this many other signals. */
+export function hugeHeaderDump(signals) {
+  return cached(`header-${signals}.vcd`, (path) => {
+    const simulated = readFileSync(axiDump({ cycles: 200 }), "latin1");
     const headerEnd = simulated.indexOf("$enddefinitions");
     const file = openSync(path, "w");
     writeSync(file, simulated.slice(0, headerEnd));

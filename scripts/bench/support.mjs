@@ -5,6 +5,9 @@ import { availableParallelism, cpus, loadavg, tmpdir, totalmem } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
+// Node spends 0.15 s of every start on reading these certificates, which would hide the ratios.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
 /** Whether to run the cases that take minutes. */
