@@ -1,10 +1,12 @@
-// Builds dist/: the WebAssembly kernels, the bundled command, library and workers, and the type declarations.
-// `--no-types` leaves out the declarations, which take most of the time.
+// Builds dist/: the WebAssembly kernels, the bundled protocols compiled, the command, library and workers, and the
+// type declarations.
+// `--no-types` leaves out the declarations, which take most of the time. RTD_DEBUG=1 keeps the command's names.
 import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { writeAxiDump } from "./bench/axi-dump.mjs";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const sources = readdirSync("src", { recursive: true }).map((path) => join("src", path));
@@ -35,9 +37,24 @@ const BUNDLING = {
   format: "esm",
   outdir: "dist",
   logLevel: "warning",
+  define: { PREBUILT: '"read"' },
 };
 // Chevrotain and Commander are bundled because loading their many modules would dwarf a small check.
 const external = ["@yowasp/yosys", "json5", "tinyglobby", "vcd-stream"];
+
+/** Parses and compiles the bundled protocols into dist/prebuilt. */
+async function prebuild() {
+  const contents = `
+    import { PROTOCOL_NAMES } from "./src/bind/index.ts";
+    import { prepareProtocol } from "./src/check/index.ts";
+    PROTOCOL_NAMES.forEach(prepareProtocol);`;
+  const { outdir: _, ...options } = BUNDLING;
+  const outfile = "dist/prebuild.js";
+  await build({ ...options, stdin: { contents, resolveDir: "." }, outfile, external, define: { PREBUILT: '"write"' } });
+  rmSync("dist/prebuilt", { recursive: true, force: true });
+  execFileSync(process.execPath, [outfile], { stdio: "inherit" });
+  rmSync(outfile);
+}
 
 function bundleModules() {
   const workers = sources.filter((path) => path.endsWith(".worker.ts"));
@@ -57,22 +74,26 @@ async function bundleCommand() {
     ...BUNDLING,
     entryPoints: { command: "src/cli/main.ts" },
     format: "cjs",
-    minify: true,
+    minify: !process.env.RTD_DEBUG,
     external,
     supported: { "dynamic-import": false },
-    define: { "import.meta.url": "bundleUrl" },
+    define: { ...BUNDLING.define, "import.meta.url": "bundleUrl" },
     banner: { js: '(function (require, bundleUrl) { "use strict";' },
     footer: { js: "})" },
   });
   chmodSync("dist/rtd.js", 0o755);
-  const check = ["check", "--config", "scripts/typical-check.json", "traces/master-slave.vcd"];
+  const dump = "dist/typical.vcd";
+  writeAxiDump(dump, { cycles: 200 });
+  const check = ["check", "--config", "scripts/typical-check.json", dump];
   execFileSync(process.execPath, ["scripts/save-bytecode.mjs", ...check], { stdio: ["ignore", "ignore", "inherit"] });
+  rmSync(dump);
 }
 
 mkdirSync("dist", { recursive: true });
 for (const stale of readdirSync("dist").filter((name) => /\.(js|bytecode)$/.test(name))) rmSync(join("dist", stale));
 for (const entry of sources.filter((path) => path.endsWith(".wasm.ts"))) await buildKernel(entry);
-if (existsSync("scripts/compile-schemas.mjs")) await import("./compile-schemas.mjs");
+await import("./compile-schemas.mjs");
+await prebuild();
 await bundleModules();
 await bundleCommand();
 if (!process.argv.includes("--no-types")) {

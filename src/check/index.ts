@@ -5,5 +5,6 @@ export { bindDump, type CheckOptions, checkBindings, checkDump } from "./check-d
 export { Plan, Session, Slots } from "./former.js";
 export { EVENT_DUMP_OFF, type Observe, type Observer, type Probe, ROW_HEAD_WORDS } from "./probes.js";
 export type * from "./results.js";
+export { prepareProtocol } from "./run/groups.js";
 export { DEFAULT_MAX_FAILURES, type RunOptions } from "./session.js";
 export { checkStatus, overallVerdict } from "./verdict.js";

@@ -16,6 +16,9 @@ const RESET_SHARE = 4;
 
 const hasCall = (expression: Expression): boolean => subexpressions([expression]).some(({ kind }) => kind === "call");
 
+const signalsIn = (expression: Expression | undefined): string[] =>
+  subexpressions(expression ? [expression] : []).flatMap((node) => (node.kind === "signal" ? node.name : []));
+
 /** `changed(d)` is a new event on each step on which it is true. */
 function isChange(trigger: Expression): boolean {
   if (trigger.kind === "let") return isChange(trigger.value);
@@ -36,9 +39,12 @@ function returnsToStart({ waves }: Diagram): boolean {
 /** What a diagram of the user's own is watched for. A protocol's rules leave gaps for one another on purpose. */
 export function watchOf({ diagram }: Binding<Signal>): Watch {
   const { trigger, waves } = diagram;
-  // With a trigger of its own, a diagram picks its occasions, and an event such as `rose(clk)` comes on many others.
+  // A trigger picks its occasions. A READY that it names, or an event such as `rose(clk)`, comes on many others too.
+  const inTrigger = signalsIn(trigger);
+  const isPicked = (value: Expression): boolean =>
+    hasCall(value) || signalsIn(value).some((name) => inTrigger.includes(name));
   const isWatched = ({ points, value }: Diagram["waves"][number]): boolean =>
-    points.length > 1 && !(trigger && hasCall(value));
+    points.length > 1 && !(trigger && isPicked(value));
   const isAlways = !trigger && waves.every(({ points }) => points[0].level.kind !== "number");
   return {
     trigger:
@@ -59,8 +65,8 @@ function pathOf({ binding }: Rule, name: string | undefined): string | undefined
 
 /** The path of the first signal in an expression. */
 const pathIn = (rule: Rule, expression: Expression | undefined): string | undefined =>
-  subexpressions(expression ? [expression] : [])
-    .map((node) => pathOf(rule, node.kind === "signal" ? node.name : undefined))
+  signalsIn(expression)
+    .map((name) => pathOf(rule, name))
     .find(Boolean);
 
 const at = ({ machine }: Rule, time: string): string => formatTime(time, machine.policy.timescale);

@@ -1,4 +1,4 @@
-// The benchmarks' design. Run it with +cycles=N and +dump=FILE. With BUS_ONLY defined it dumps nothing but the bus.
+// The benchmarks' design. Run it with +cycles=N and +dump=FILE.
 `timescale 1ns / 1ns
 module soc;
   reg aclk = 0, aresetn = 0;
@@ -10,9 +10,7 @@ module soc;
   wire awvalid, awready, wlast, wvalid, wready, bvalid, bready, arvalid, arready, rlast, rvalid, rready;
 
   axi_traffic traffic (.*);
-`ifndef BUS_ONLY
   datapath datapath (aclk);
-`endif
 
   always #5 aclk = !aclk;
   initial #32 aresetn = 1;
@@ -26,9 +24,7 @@ module soc;
     $dumpvars(1, aclk, aresetn, awid, awaddr, awlen, awsize, awburst, awprot, awvalid, awready,
       wdata, wstrb, wlast, wvalid, wready, bid, bresp, bvalid, bready,
       arid, araddr, arlen, arsize, arburst, arprot, arvalid, arready, rid, rdata, rresp, rlast, rvalid, rready);
-`ifndef BUS_ONLY
     $dumpvars(0, datapath);
-`endif
     #(10 * cycles + 2) $finish;
   end
 endmodule

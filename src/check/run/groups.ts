@@ -1,7 +1,16 @@
 // Sorts bindings into groups that take their steps together, and finds or compiles each group's kernel.
 import { compile, type Shape, sizeAutomaton } from "../../automata/index.js";
-import { append, cached, InputError } from "../../base/index.js";
-import { type Binding, describeSource, type Source, shapeOf, wiresOf } from "../../bind/index.js";
+import { append, cached, InputError, prebuilt } from "../../base/index.js";
+import {
+  type Binding,
+  describeSource,
+  loadProtocol,
+  PROTOCOL_NAMES,
+  resolveProtocol,
+  type Source,
+  shapeOf,
+  wiresOf,
+} from "../../bind/index.js";
 import type { Diagram } from "../../diagram/index.js";
 import type { Signal } from "../../trace/index.js";
 import { Kernel, type KernelOptions } from "../kernel/kernel.js";
@@ -76,21 +85,48 @@ interface Family {
 
 const families = new WeakMap<Diagram, Family[]>();
 
-export function mergeDiagrams(diagrams: readonly Diagram[], gaps = false): Merged {
+function mergeDiagrams(diagrams: readonly Diagram[], gaps = false): Merged {
   return merge(diagrams.map((diagram) => compile(diagram, { stores: true, gaps })));
 }
 
 /** Remembers these diagrams' merged automata, for any group of some of them. */
-export function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false): Family {
+function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false): Family {
   const family = { diagrams, gaps, merged, kernels: new Map() };
   for (const diagram of diagrams) families.set(diagram, [...(families.get(diagram) ?? []), family]);
   return family;
+}
+
+const prepared = new Set<string>();
+
+/** Takes up the merged automata that the build has made of a bundled protocol, as it is with no params. */
+export function prepareProtocol(name: string): void {
+  if (prepared.has(name)) return;
+  prepared.add(name);
+  const { diagrams } = loadProtocol(name);
+  const clocked = diagrams.filter(({ clock }) => clock);
+  const sets = [
+    ...(clocked.length > 0 ? [clocked] : []),
+    ...diagrams.filter(({ clock }) => !clock).map((one) => [one]),
+  ];
+  // An automaton must point to the very diagram that is bound, so the stored ones point to none.
+  const withDiagrams = ({ common, members, mayBeUnknown }: Merged, set: readonly Diagram[]): Merged => ({
+    common: { ...common, diagram: set[0] },
+    members: members.map((member, index) => ({ ...member, automaton: { ...member.automaton, diagram: set[index] } })),
+    mayBeUnknown,
+  });
+  const stored = prebuilt(`${name}.automata`, resolveProtocol(name).text, () =>
+    sets.map((set) => withDiagrams(mergeDiagrams(set), [])),
+  );
+  for (const [index, set] of sets.entries()) addFamily(set, withDiagrams(stored[index], set));
 }
 
 /** Groups of one shape share their kernel, in one dump and across dumps. */
 export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigint, options: KernelOptions): Kernel {
   const { gaps = false } = options;
   const diagrams = bindings.map(({ diagram }) => diagram);
+  const { protocol = "" } = bindings[0];
+  if (!gaps && PROTOCOL_NAMES.includes(protocol) && loadProtocol(protocol).diagrams.includes(diagrams[0]))
+    prepareProtocol(protocol);
   const family =
     families
       .get(diagrams[0])
