@@ -5,8 +5,10 @@ import { Command, CommanderError } from "commander";
 import { errorCode, errorMessage, fileError, InputError, inert, packagePath } from "../base/index.js";
 import { addCheckCommand } from "./check/command.js";
 import { addDemoCommand } from "./demo/command.js";
+import { addDiffCommand } from "./diff/command.js";
 import { addImportCommand } from "./import/command.js";
 import { addLintCommand } from "./lint/command.js";
+import { addLogCommand } from "./log/command.js";
 import { addMergeCommand } from "./merge/command.js";
 import { addMonitorCommand } from "./monitor/command.js";
 import { addProveCommand } from "./prove/command.js";
@@ -32,6 +34,8 @@ function buildProgram(): Command {
   program.exitOverride();
   for (const add of [
     addCheckCommand,
+    addLogCommand,
+    addDiffCommand,
     addProveCommand,
     addMonitorCommand,
     addSimCommand,
