@@ -1,7 +1,10 @@
+// Runs scripts of ABC, the model checker: a native one, or the one inside the WebAssembly build of Yosys.
 import { spawn } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { availableParallelism, loadavg } from "node:os";
+import { basename, dirname, join, resolve } from "node:path";
 import { Worker } from "node:worker_threads";
+import { type Aig, type Literal, writeAiger } from "../aig/index.js";
 import {
   errorMessage,
   fileError,
@@ -9,6 +12,7 @@ import {
   InputError,
   onExit,
   packagePath,
+  sum,
   withScratchFolder,
 } from "../base/index.js";
 
@@ -17,6 +21,11 @@ export interface AbcRequest {
   readonly commands: readonly string[];
   /** The files in ABC's folder, by plain name. */
   readonly files: Readonly<Record<string, Uint8Array | string>>;
+}
+
+/** Commands on a graph with one output. */
+export function abcRequest(aig: Aig, output: Literal, commands: readonly string[]): AbcRequest {
+  return { commands: ["read_aiger m.aig", ...commands], files: { "m.aig": writeAiger(aig, { outputs: [output] }) } };
 }
 
 export interface AbcRun {
@@ -32,6 +41,10 @@ export interface AbcRun {
 export interface Abc {
   /** `bundled`, or the program's name. */
   readonly name: string;
+  /** The shortest turn that is worth what it costs to start and stop it. */
+  readonly firstTurnMs: number;
+  /** So many seconds of the time of day, by the clock that ABC's own limits go by. */
+  ownSeconds(seconds: number): number;
   run(request: AbcRequest, signal?: AbortSignal): Promise<AbcRun>;
   /** Starts loading, so that this many runs can later begin at once. */
   warm(runs: number): void;
@@ -42,11 +55,38 @@ export interface Abc {
 const REPRIEVE_MS = 500;
 const STOPPED: AbcRun = { log: "", files: {}, ended: "stopped" };
 
+const MOST_SLOWDOWN = 10;
+/** What all runs together may take. The process that starts them needs the rest of 2 GB. */
+const MOST_BYTES = 1.3e9;
+/** The bundled runs are measured with that process, which may grow by this much more. */
+const BUNDLED_BYTES = 5e8;
+const MEMORY_POLL_MS = 250;
+
+/** How much longer than its time on a core work takes, when the machine is overloaded. */
+export function slowdown(): number {
+  return Math.min(Math.max(1, loadavg()[0] / availableParallelism()), MOST_SLOWDOWN);
+}
+
+/** Only Linux tells this cheaply. */
+function residentBytes(pid: number | undefined): number {
+  try {
+    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1] ?? 0);
+  } catch {
+    return 0;
+  }
+}
+
 class NativeAbc implements Abc {
   readonly name: string;
+  readonly firstTurnMs = 1000;
+  private readonly sizes = new Map<unknown, number>();
 
   constructor(private readonly program: string) {
     this.name = basename(program);
+  }
+
+  ownSeconds(seconds: number): number {
+    return seconds / slowdown();
   }
 
   async run({ commands, files }: AbcRequest, signal?: AbortSignal): Promise<AbcRun> {
@@ -71,6 +111,11 @@ class NativeAbc implements Abc {
     const kill = (): void => void child.kill("SIGKILL");
     const cancel = onExit(kill);
     signal?.addEventListener("abort", kill);
+    const watch = setInterval(() => {
+      const bytes = residentBytes(child.pid);
+      const sizes = [...this.sizes.set(child, bytes).values()];
+      if (sum(sizes) > MOST_BYTES && bytes === Math.max(...sizes)) kill();
+    }, MEMORY_POLL_MS);
     let log = "";
     for (const stream of [child.stdout, child.stderr]) stream.setEncoding("latin1").on("data", (text) => (log += text));
     return new Promise<Omit<AbcRun, "files">>((done, fail) => {
@@ -80,6 +125,8 @@ class NativeAbc implements Abc {
       );
     }).finally(() => {
       cancel();
+      clearInterval(watch);
+      this.sizes.delete(child);
       signal?.removeEventListener("abort", kill);
     });
   }
@@ -91,8 +138,11 @@ class NativeAbc implements Abc {
 /** The ABC inside Yosys's WebAssembly build. Each run blocks a worker, which is kept for the next one. */
 class BundledAbc implements Abc {
   readonly name = "bundled";
+  readonly firstTurnMs = 3000;
   private readonly all = new Set<Worker>();
   private readonly idle: Worker[] = [];
+  private readonly busy = new Set<Worker>();
+  private readonly bytesAtFirst = process.memoryUsage.rss();
 
   private start(): Worker {
     const worker = new Worker(packagePath("dist", "abc.worker.js"), {
@@ -103,6 +153,10 @@ class BundledAbc implements Abc {
     worker.on("exit", () => this.all.delete(worker)).unref();
     this.all.add(worker);
     return worker;
+  }
+
+  ownSeconds(seconds: number): number {
+    return seconds;
   }
 
   warm(runs: number): void {
@@ -116,6 +170,8 @@ class BundledAbc implements Abc {
       let reprieve: NodeJS.Timeout | undefined;
       const finish = (run: AbcRun): void => {
         clearTimeout(reprieve);
+        clearInterval(watch);
+        this.busy.delete(worker);
         signal?.removeEventListener("abort", stop);
         worker.off("message", finish).off("error", crash).unref();
         if (run.ended === "done" && this.all.has(worker)) this.idle.push(worker);
@@ -128,6 +184,13 @@ class BundledAbc implements Abc {
         done(STOPPED);
       };
       const crash = (error: unknown): void => finish({ log: errorMessage(error), files: {}, ended: "crashed" });
+      // Threads share their memory, so the run that has lasted longest is taken to have used it.
+      const isOldest = (): boolean => [...this.busy][0] === worker;
+      const watch = setInterval(() => {
+        if (isOldest() && process.memoryUsage.rss() - this.bytesAtFirst > MOST_BYTES + BUNDLED_BYTES)
+          crash("out of memory");
+      }, MEMORY_POLL_MS).unref();
+      this.busy.add(worker);
       signal?.addEventListener("abort", stop);
       worker.on("message", finish).on("error", crash).ref();
       worker.postMessage(request);
@@ -141,11 +204,15 @@ class BundledAbc implements Abc {
   }
 }
 
-/** `choice` is `bundled`, or a program's name or path. By default: `RTD_ABC`, else one on the PATH, else bundled. */
-export function openAbc(choice = process.env.RTD_ABC || undefined): Abc {
+/**
+ * `choice` is `bundled`, or a program's name or path. By default: `RTD_ABC`, else one on the PATH, else the one beside
+ * this `yosys`, else bundled.
+ */
+export function openAbc(choice = process.env.RTD_ABC || undefined, yosys?: string): Abc {
   if (choice === "bundled") return new BundledAbc();
   if (choice === undefined) {
-    const found = findProgram("yosys-abc", "berkeley-abc");
+    const beside = yosys === undefined ? [] : [join(dirname(yosys), "yosys-abc")];
+    const found = findProgram("yosys-abc", "berkeley-abc") ?? beside.find(existsSync);
     return found ? new NativeAbc(found) : new BundledAbc();
   }
   const program = basename(choice) === choice ? findProgram(choice) : resolve(choice);

@@ -1,3 +1,4 @@
+// The thread in which the bundled ABC runs. It can be reached only through the `abc` pass of Yosys.
 import { parentPort } from "node:worker_threads";
 import { runYosys, type Tree } from "@yowasp/yosys";
 import { errorMessage } from "../base/index.js";

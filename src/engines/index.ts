@@ -1,9 +1,7 @@
+// Model checkers behind one interface, the rounds in which they share the cores, and the check of their answers.
 export { type Abc, openAbc } from "./abc.js";
-export { type Answer, Attempt } from "./attempt.js";
-export { copyGates, Problem } from "./problem.js";
-export { findRandomRuns } from "./random-runs.js";
-export { cutRun, play, runUntil } from "./runs.js";
-export { Scheduler } from "./scheduler.js";
-export { type Goal, Search, type Space } from "./search.js";
-export { pause, scoped } from "./signals.js";
-export { type Engines, Solver } from "./solver.js";
+export { type Answer, type Effort, ModelChecker } from "./model-checker.js";
+export { Problem, type ProblemSize, sizeOf } from "./problem.js";
+export * from "./reachability/index.js";
+export { pause, Scheduler, scoped } from "./scheduler.js";
+export { type ConstrainedSystem, simulate } from "./simulation.js";

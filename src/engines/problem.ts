@@ -1,74 +1,85 @@
-import { Aig, type Cone, copyCone, FALSE, type Literal, nodeOf, not, TRUE } from "../aig/index.js";
-import type { ProductSize } from "../prove/index.js";
-import type { Run } from "../rtl/index.js";
+// Whether a goal can be reached under a constraint, in the one form that every checker takes: a single output, only
+// its cone of influence, and all latches 0 at first.
+import {
+  Aig,
+  type Cone,
+  copyCone,
+  copyGates,
+  FALSE,
+  type Literal,
+  markCone,
+  nodeOf,
+  not,
+  type Run,
+  stuckValues,
+  TRUE,
+} from "../aig/index.js";
+import type { Cube } from "./certificate.js";
 
-/** Copies the gates of `source`, or `only` those marked, into `target`, with these literals for its leaves. */
-export function copyGates(
-  source: Aig,
-  target: Aig,
-  inputs: readonly Literal[],
-  latches: readonly Literal[],
-  only?: Uint8Array,
-): (literal: Literal) => Literal {
-  const copies = new Int32Array(source.size);
-  const map = (literal: Literal): Literal => copies[nodeOf(literal)] ^ (literal & 1);
-  for (let node = 1; node < source.size; node++) {
-    if (only && !only[node]) continue;
-    if (source.isGate(node)) copies[node] = target.and(map(source.left(node)), map(source.right(node)));
-    else copies[node] = (source.isInput(node) ? inputs : latches)[source.indexOf(node)];
-  }
-  return map;
+/** What is left of a graph once logic that cannot affect the question is cut away. */
+export interface ProblemSize {
+  readonly stateBits: number;
+  readonly inputs: number;
+  readonly gates: number;
 }
 
-const UNKNOWN = 2;
-
-/** For each latch, the constant that it keeps for ever, if three-valued simulation shows one. */
-function stuckValues(aig: Aig, first: readonly Literal[]): (Literal | undefined)[] {
-  const values = new Uint8Array(aig.size).fill(UNKNOWN, 1);
-  const read = (literal: Literal): number => {
-    const value = values[nodeOf(literal)];
-    return value === UNKNOWN ? value : value ^ (literal & 1);
-  };
-  let state = first.map((literal) => Math.min(literal, UNKNOWN));
-  for (let changed = true; changed; ) {
-    for (const [index, { literal }] of aig.latches.entries()) values[nodeOf(literal)] = state[index];
-    for (let node = aig.size - aig.gateCount; node < aig.size; node++) {
-      const [left, right] = [read(aig.left(node)), read(aig.right(node))];
-      values[node] = left === 0 || right === 0 ? 0 : Math.max(left, right);
-    }
-    const next = state.map((value, index) => (read(aig.latches[index].next) === value ? value : UNKNOWN));
-    changed = next.some((value, index) => value !== state[index]);
-    state = next;
-  }
-  return state.map((value) => (value === UNKNOWN ? undefined : value));
+export function sizeOf(aig: Aig, roots: readonly Literal[]): ProblemSize {
+  const marks = markCone(aig, roots);
+  const inputs = aig.inputs.filter((literal) => marks[nodeOf(literal)]).length;
+  const stateBits = aig.latches.filter(({ literal }) => marks[nodeOf(literal)]).length;
+  const nodes = marks.reduce((total, mark) => total + mark, 0) - marks[0];
+  return { stateBits, inputs, gates: nodes - inputs - stateBits };
 }
 
-/**
- * Whether goals can be reached, in the form that every checker takes: only their cone, and all latches 0 at first.
- * Given the `resets`, inputs without which no run counts, it starts after the first frame. Most latches then have a
- * known first value, and no lemma needs a proviso for the time before the reset.
- */
+/** States that no run of the source reaches. Its cube is over the source's latches, and `BEGUN`. */
+export interface Lemma {
+  readonly cube: Cube;
+  /** It speaks of the frames from this one on. */
+  readonly skipped: number;
+}
+
+/** Stands in a lemma for a latch that is 0 on the problem's first frame alone. */
+const BEGUN = -1;
+/** Lemmas may add this many literals to a problem for each of its gates. Beyond that they cost more than they save. */
+const MOST_LEMMA_LITERALS_A_GATE = 4;
+
+export interface ProblemOptions {
+  /** Only runs on which this is true, up to and including the frame of the goal, count. */
+  readonly constraint?: Literal;
+  /**
+   * Inputs, or their inverses, that the constraint makes true on the first frame. The problem then starts after that
+   * frame: most latches have a known first value, and no clause needs a proviso for the time before the reset.
+   */
+  readonly resets?: readonly Literal[];
+  /** The shortest first. Those that are about this problem's latches join the constraint. */
+  readonly lemmas?: readonly Lemma[];
+}
+
+/** How a latch of the problem holds one of the source. */
+interface Origin {
+  readonly latch: number;
+  readonly inverted: boolean;
+  /** It means nothing on the first frame, where inputs give the value. */
+  readonly startsFree: boolean;
+}
+
 export class Problem {
   readonly aig: Aig;
   readonly goals: readonly Literal[];
-  readonly size: ProductSize;
   /** How many frames of the source come before the problem's first. */
   readonly skipped: 0 | 1;
-  /** For each latch, its index in the source, or -1 for the one that is 0 on the first frame alone. */
-  readonly origins: readonly number[];
+  /** True on every frame but the first. */
+  readonly begun: Literal;
   private readonly cone: Cone;
+  /** For each latch but the first two, which are `begun` and the one that says that the constraint was broken. */
+  private readonly origins: readonly Origin[];
   /** For each latch and input of the cone, the literal here that gives its value. */
   private readonly given: { latches: Literal[]; skippedInputs: Literal[]; inputs: Literal[] };
 
-  constructor(
-    private readonly source: Aig,
-    goals: readonly Literal[],
-    resets: readonly Literal[] = [],
-  ) {
-    const cone = copyCone(source, goals);
-    const { inputs, latches, gateCount } = cone.aig;
+  constructor(source: Aig, goals: readonly Literal[], { constraint = TRUE, resets = [], lemmas = [] }: ProblemOptions) {
+    const cone = copyCone(source, [...goals, constraint]);
+    const { inputs, latches } = cone.aig;
     this.cone = cone;
-    this.size = { stateBits: latches.length, inputs: inputs.length, gates: gateCount };
     const draft = new Aig();
     const initial = latches.map(({ init }) => init ?? draft.addInput());
     const forced = new Map(resets.map((literal) => [source.indexOf(nodeOf(literal)), not(literal & 1)]));
@@ -76,24 +87,37 @@ export class Problem {
     const onFirstFrame = copyGates(cone.aig, draft, skippedInputs, initial);
     this.skipped = resets.length > 0 && goals.every((goal) => onFirstFrame(cone.map(goal)) === FALSE) ? 1 : 0;
     const first = this.skipped ? latches.map(({ next }) => onFirstFrame(next)) : initial;
+    const heldAtFirst = this.skipped ? onFirstFrame(cone.map(constraint)) : TRUE;
 
     const laterInputs = inputs.map(() => draft.addInput());
-    const begun = draft.addLatch(0);
-    draft.setNext(begun, TRUE);
+    const [begun, broken] = [draft.addLatch(0), draft.addLatch(0)];
     const held = first.map((literal) => draft.addLatch(0) ^ Number(literal === TRUE));
-    const stuck = stuckValues(cone.aig, first);
+    const stuck = stuckValues(
+      cone.aig,
+      first.map((literal) => (literal <= TRUE ? literal : undefined)),
+    );
     const values = first.map(
       (literal, index) => stuck[index] ?? (literal <= TRUE ? held[index] : draft.mux(begun, held[index], literal)),
     );
     const map = copyGates(cone.aig, draft, laterInputs, values);
+    const state = new Map([[BEGUN, begun], ...cone.latches.map((latch, index) => [latch, values[index]] as const)]);
+    const known = this.applyLemmas(draft, lemmas, state);
+    const counts = draft.all([not(broken), draft.or(begun, heldAtFirst), map(cone.map(constraint)), ...known]);
+    draft.setNext(begun, TRUE);
+    draft.setNext(broken, not(counts));
     for (const [index, { next }] of latches.entries()) draft.setNext(held[index], map(next) ^ (held[index] & 1));
-    const draftGoals = goals.map((goal) => map(cone.map(goal)));
+    const draftGoals = goals.map((goal) => draft.and(counts, map(cone.map(goal))));
 
-    // ABC's engines want at least one input and one latch.
-    const final = copyCone(draft, [...draftGoals, begun, draft.addInput()]);
+    // ABC's engines want at least one input.
+    const final = copyCone(draft, [...draftGoals, begun, broken, draft.addInput()]);
     this.aig = final.aig;
     this.goals = draftGoals.map(final.map);
-    this.origins = final.latches.map((index) => cone.latches[index - 1] ?? -1);
+    this.begun = final.map(begun);
+    this.origins = final.latches.slice(2).map((index) => ({
+      latch: cone.latches[index - 2],
+      inverted: first[index - 2] === TRUE,
+      startsFree: first[index - 2] > TRUE,
+    }));
     this.given = {
       latches: initial.map(final.map),
       skippedInputs: skippedInputs.map(final.map),
@@ -101,42 +125,38 @@ export class Problem {
     };
   }
 
-  /** Reads ABC's counterexample, a line of latches and then a line of inputs a frame, as a run of the source graph. */
-  readRun(text: string): Run {
-    const [, ...frames] = text.split("\n").flatMap((line) => /^[01]+/.exec(line) ?? []);
-    if (frames.length === 0 || frames.some((frame) => frame.length !== this.aig.inputs.length)) {
-      throw new Error("ABC wrote a counterexample that does not fit the problem");
+  private applyLemmas(draft: Aig, lemmas: readonly Lemma[], state: ReadonlyMap<number, Literal>): Literal[] {
+    const clauses: Literal[] = [];
+    let room = MOST_LEMMA_LITERALS_A_GATE * this.cone.aig.gateCount;
+    for (const { cube, skipped } of lemmas) {
+      if (skipped !== this.skipped || !cube.every(([latch]) => state.has(latch))) continue;
+      room -= cube.length;
+      if (room < 0) break;
+      clauses.push(not(draft.all(cube.map(([latch, value]) => (state.get(latch) ?? FALSE) ^ Number(!value)))));
     }
-    return this.liftRun(frames.map((frame) => Uint8Array.from(frame, Number)));
+    return clauses;
   }
 
-  /** The run of the source graph that has these inputs here. */
+  /** What the cubes of a confirmed invariant of this problem say about the source. */
+  lemmasFrom(cubes: readonly Cube[]): Lemma[] {
+    return cubes.flatMap((local) => {
+      const [begun, broken] = [0, 1].map((latch) => local.find(([each]) => each === latch)?.[1]);
+      const own = local.filter(([latch]) => latch > 1).map(([latch, value]) => ({ ...this.origins[latch - 2], value }));
+      const needsBegun = own.some(({ startsFree }) => startsFree);
+      if (broken || (needsBegun && begun === false)) return [];
+      const cube = own.map(({ latch, inverted, value }): Cube[number] => [latch, value !== inverted]);
+      if (needsBegun || begun !== undefined) cube.push([BEGUN, begun ?? true]);
+      return { cube, skipped: this.skipped };
+    });
+  }
+
+  /** The run of the source that has these inputs here. */
   liftRun(frames: Run["inputs"]): Run {
-    const { source, cone, given } = this;
-    const spread = (
-      values: Uint8Array,
-      places: readonly number[],
-      literals: readonly Literal[],
-      frame: ArrayLike<number>,
-    ): Uint8Array => {
-      for (const [index, literal] of literals.entries()) {
-        values[places[index]] = literal <= TRUE ? literal : frame[nodeOf(literal) - 1];
-      }
-      return values;
-    };
-    const inputsOn = (literals: readonly Literal[], frame: ArrayLike<number>): Uint8Array =>
-      spread(new Uint8Array(source.inputs.length), cone.inputs, literals, frame);
-    return {
-      latches: spread(
-        Uint8Array.from(source.latches, ({ init }) => init ?? 0),
-        cone.latches,
-        given.latches,
-        frames[0],
-      ),
-      inputs: [
-        ...(this.skipped ? [inputsOn(given.skippedInputs, frames[0])] : []),
-        ...frames.map((frame) => inputsOn(given.inputs, frame)),
-      ],
-    };
+    const { cone, given } = this;
+    const read = (literals: readonly Literal[], frame: ArrayLike<number>): number[] =>
+      literals.map((literal) => (literal <= TRUE ? literal : frame[nodeOf(literal) - 1]));
+    const skipped = this.skipped ? [read(given.skippedInputs, frames[0])] : [];
+    const inputs = [...skipped, ...frames.map((frame) => read(given.inputs, frame))];
+    return cone.lift({ latches: read(given.latches, frames[0]), inputs });
   }
 }

@@ -1,11 +1,11 @@
+// `--emit`: the product as a file for other model checkers.
 import { extname } from "node:path";
 import { type Aig, type Literal, nodeOf, not, writeAiger } from "../aig/index.js";
 import { InputError } from "../base/index.js";
-import type { Goal } from "../engines/index.js";
 import { Problem } from "../engines/index.js";
-import { lassoGoal } from "./parts/finish.js";
-import { exactGoal } from "./parts/safety.js";
-import type { Product } from "./product/product.js";
+import { waitOf } from "./obligations/finish.js";
+import type { ProofPlan } from "./plan.js";
+import { earlier } from "./product/latches.js";
 
 type Writer = (aig: Aig, bad: readonly Literal[], names: readonly string[]) => Uint8Array | string;
 
@@ -42,21 +42,23 @@ export function productWriter(path: string): Writer {
  * The product, with a bad state for each way that a diagram can fail. Assumptions, free first values and liveness are
  * all built into plain safety, since checkers differ in their support for each.
  */
-export function emitProduct({ aig, entries }: Product, writer: Writer): Uint8Array | string {
-  const properties = entries.flatMap(({ binding, subject, setting }) => {
-    const { mustFinish, capacities, diagram } = subject.circuit.automaton;
-    const goals: [string, Goal][] = [["fails", exactGoal(subject, (move) => move.fails)]];
-    if (mustFinish) goals.push(["never_finishes", lassoGoal(subject).goal]);
-    if (capacities.length > 0)
-      goals.push(["exceeds_capacity", ({ throughout }) => aig.and(throughout, not(subject.trusted))]);
+export function emitProduct({ product: { aig }, diagrams }: ProofPlan, writer: Writer): Uint8Array | string {
+  const properties = diagrams.flatMap(({ heading, subject, environment }) => {
+    const { mustFinish, capacities } = subject.circuit.automaton;
+    const holds = aig.all(environment.system.constraints);
+    const throughout = aig.and(holds, not(earlier(aig, not(holds))));
+    const goals: [string, Literal][] = [["fails", subject.reallyDoes((move) => move.fails)]];
+    if (mustFinish) goals.push(["never_finishes", waitOf(subject).lasso().closed]);
+    if (capacities.length > 0) goals.push(["exceeds_capacity", not(subject.trusted)]);
     return goals.map(([what, goal]) => ({
-      name: `${binding.bus ?? binding.scope}.${diagram.name}.${what}`.replace(/[^!-:<-~]/g, "_"),
-      literal: goal(setting.environment.current),
+      name: `${heading.bus ?? heading.scope}.${heading.diagram}.${what}`.replace(/[^!-:<-~]/g, "_"),
+      literal: aig.and(throughout, goal),
     }));
   });
   const problem = new Problem(
     aig,
     properties.map(({ literal }) => literal),
+    {},
   );
   return writer(
     problem.aig,

@@ -1,98 +1,135 @@
-import { statSync } from "node:fs";
+// The files that a proof is asked for: the product, counterexamples, and runs on which diagrams pass.
 import { join } from "node:path";
-import { writeWhole } from "../base/index.js";
-import type { Engines } from "../engines/index.js";
-import { Search } from "../engines/index.js";
-import type { Run } from "../rtl/index.js";
-import { runToVcd } from "../sim/index.js";
+import { cutRun, FALSE, type Literal, not, type Run } from "../aig/index.js";
+import { isFolder as exists, writeWhole } from "../base/index.js";
+import { runToVcd } from "../rtl/index.js";
 import { emitProduct, productWriter } from "./emit.js";
 import type { ProveOptions } from "./options.js";
-import { findWitness } from "./parts/witness.js";
-import type { Entry, Product } from "./product/product.js";
+import type { DiagramTarget, ProofPlan, Target } from "./plan.js";
+import type { AutomatonCircuit } from "./product/circuit.js";
+import { earlier } from "./product/latches.js";
+import { trackAll } from "./product/trackers.js";
 import { replayWitness } from "./replay.js";
 import type { ProveReport } from "./results.js";
-import type { Done } from "./settle.js";
+import { type Outcome, type ProofClock, Schedule } from "./schedule.js";
 
 type Written = ProveReport["files"][number];
 
-function isFolder(path: string): boolean {
-  try {
-    return /[\\/]$/.test(path) || statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+const WITNESS_SLOTS = 4;
+const WITNESS_SURVEY = { effort: 1e7 };
+
+const isFolder = (path: string): boolean => /[\\/]$/.test(path) || exists(path);
+
+/** No transaction is open before this frame, which `rtd check` would count as a failure if the dump ended there. */
+function nothingOwed(circuit: AutomatonCircuit): Literal {
+  const { aig, automaton } = circuit;
+  const tracker = automaton.mustFinishInDump ? trackAll(circuit, WITNESS_SLOTS) : undefined;
+  return not(aig.any([...(tracker?.open ?? []), earlier(aig, tracker?.overflow ?? FALSE)]));
 }
 
-/** Writes the files that the options ask for. A dump's path may be a folder, which gets one for each diagram. */
+/** A run on which all these diagrams pass if one is found quickly, else one on which the first does. */
+async function findWitness(
+  schedule: Schedule,
+  targets: readonly DiagramTarget[],
+  signal: AbortSignal,
+): Promise<{ run: Run; passing: readonly DiagramTarget[] } | undefined> {
+  const { aig, allCircuits } = schedule.plan.product;
+  const search = schedule.searchOf(targets[0].environment);
+  const tidy = aig.all(allCircuits.map(nothingOwed));
+  const passed = targets.map(({ subject }) =>
+    aig.and(
+      subject.trusted,
+      earlier(
+        aig,
+        subject.reallyDoes((move) => move.passes),
+      ),
+    ),
+  );
+  const tries = [
+    { count: targets.length, goal: aig.all([tidy, ...passed]), rounds: 1 },
+    { count: 1, goal: aig.and(tidy, passed[0]), rounds: 1 },
+    { count: 1, goal: passed[0], rounds: undefined },
+  ];
+  for (const { count, goal, rounds } of tries) {
+    search.checker.survey([goal], WITNESS_SURVEY);
+    const answer = await search.reach(goal, { signal, likely: true, rounds });
+    if (answer.kind !== "reached") continue;
+    const run = await search.shorten(goal, answer.run, signal);
+    return { run: cutRun(run, run.inputs.length - 1), passing: targets.slice(0, count) };
+  }
+  return undefined;
+}
+
+/** A dump's path may be a folder, which gets one for each diagram. */
 export class ProofFiles {
   readonly written: Written[] = [];
   readonly warnings: string[] = [];
 
   constructor(
-    private readonly product: Product,
+    private readonly plan: ProofPlan,
     private readonly options: ProveOptions,
   ) {}
 
   writeProduct(): void {
     const path = this.options.emit;
     if (path === undefined) return;
-    writeWhole(path, emitProduct(this.product, productWriter(path)));
+    writeWhole(path, emitProduct(this.plan, productWriter(path)));
     this.written.push({ kind: "product", path });
   }
 
-  writeCounterexamples(done: readonly Done[], stuck: Run | undefined): void {
+  /** `outcomes` has those of each target. `stuck` is a run to a state where time cannot advance. */
+  writeCounterexamples(outcomes: readonly (readonly Outcome[])[], stuck: Run | undefined): void {
     const { cex } = this.options;
     if (cex === undefined) return;
-    const dumps: { entry?: Entry; vcd: string }[] = this.product.entries.flatMap((entry) => {
-      const own = done.flatMap(({ task, replayed }) => (task.entry === entry && replayed) || []);
+    const dumps: { target?: Target; vcd: string }[] = this.plan.targets.flatMap((target, position) => {
+      const own = outcomes[position].flatMap(({ replayed }) => replayed ?? []);
       const [shortest] = own.sort((a, b) => Number(a.failure.time) - Number(b.failure.time));
-      return shortest ? [{ entry, vcd: shortest.vcd }] : [];
+      return shortest ? [{ target, vcd: shortest.vcd }] : [];
     });
-    if (stuck) dumps.push({ vcd: runToVcd(this.product.roles.netlist, stuck) });
-    for (const { entry, vcd } of isFolder(cex) ? dumps : dumps.slice(0, 1)) this.writeDump("cex", cex, entry, vcd);
+    if (stuck) dumps.push({ vcd: runToVcd(this.plan.product.roles.netlist, stuck) });
+    for (const { target, vcd } of isFolder(cex) ? dumps : dumps.slice(0, 1)) this.writeDump("cex", cex, target, vcd);
   }
 
-  async writeWitness(done: readonly Done[], engines: Engines): Promise<void> {
+  async writeWitness(outcomes: readonly (readonly Outcome[])[], clock: ProofClock): Promise<void> {
     const { witness } = this.options;
     if (witness === undefined) return;
-    const starting = done
-      .filter(({ part }) => part.kind === "start" && part.verdict === "proved")
-      .map(({ task }) => task.entry);
-    const sound = starting.filter(
-      (entry) => !done.some(({ task, part }) => task.entry === entry && part.verdict === "fail"),
+    const { product, diagrams } = this.plan;
+    const partsOf = (target: DiagramTarget) => outcomes[diagrams.indexOf(target)].map(({ part }) => part);
+    const starting = diagrams.filter((target) =>
+      partsOf(target).some(({ kind, verdict }) => kind === "start" && verdict === "proved"),
     );
+    const sound = starting.filter((target) => partsOf(target).every(({ verdict }) => verdict !== "fail"));
     const together = sound.length > 0 ? sound : starting;
-    const groups = isFolder(witness) ? starting.map((entry) => [entry]) : together.length > 0 ? [together] : [];
-    if (groups.length === 0) this.warnings.push("no witness was written, since no diagram is known to start");
-    for (const entries of groups) {
-      const found = await findWitness(this.product, entries, new Search(entries[0].setting, engines), engines.deadline);
-      const missed = entries
-        .filter((entry) => !found?.entries.includes(entry))
-        .map(({ binding }) => binding.diagram.name);
+    const groups = isFolder(witness) ? starting.map((target) => [target]) : together.length > 0 ? [together] : [];
+    if (groups.length === 0) this.warnings.push("no witness was written, since no diagram is known to start and end");
+    const schedule = new Schedule(this.plan, clock);
+    for (const targets of groups) {
+      const found = await findWitness(schedule, targets, clock.deadline);
+      const missed = targets.filter((target) => !found?.passing.includes(target)).map(({ heading }) => heading.diagram);
       if (missed.length > 0) {
         const remedy = found ? "; give --witness a folder for a run each" : "";
         this.warnings.push(`no witness was found in which ${missed.join(", ")} passes${remedy}`);
       }
       if (!found) continue;
       const vcd = await replayWitness(
-        this.product,
-        found.entries.map(({ binding }) => binding),
+        product,
+        found.passing.map(({ binding }) => binding),
         found.run,
       );
-      this.writeDump("witness", witness, found.entries.length === 1 ? entries[0] : undefined, vcd);
+      this.writeDump("witness", witness, found.passing.length === 1 ? targets[0] : undefined, vcd);
     }
   }
 
-  private writeDump(kind: Written["kind"], target: string, entry: Entry | undefined, vcd: string): void {
-    const { diagram, scope, bus } = entry?.binding ?? {};
-    let path = target;
-    if (isFolder(target)) {
-      const stem = (diagram ? `${bus ?? scope}.${diagram.name}` : "stuck").replace(/[^\w.]+/g, "_").slice(-200);
+  private writeDump(kind: Written["kind"], wanted: string, target: Target | undefined, vcd: string): void {
+    const { diagram, scope, bus } = target?.heading ?? {};
+    let path = wanted;
+    if (isFolder(wanted)) {
+      const stem = (diagram ? `${bus ?? scope}.${diagram}` : "stuck").replace(/[^\w.]+/g, "_").slice(-200);
       for (let copy = 1; copy === 1 || this.written.some((file) => file.path === path); copy++) {
-        path = join(target, `${stem}${copy > 1 ? `.${copy}` : ""}.${kind}.vcd`);
+        path = join(wanted, `${stem}${copy > 1 ? `.${copy}` : ""}.${kind}.vcd`);
       }
     }
     writeWhole(path, vcd);
-    this.written.push({ kind, path, diagram: diagram?.name, scope, bus });
+    this.written.push({ kind, path, diagram, scope, bus });
   }
 }

@@ -1,17 +1,5 @@
-export { mergeProveReports, proveStatus } from "./merge.js";
-export { type Claim, DEFAULT_TIMEOUT_SECONDS, type ProveOptions } from "./options.js";
-export { productWith } from "./plan.js";
-export { type Constraints, Environment, MOST_SLOTS } from "./product/environment.js";
+// Proves diagrams, the rules of buses and flows on every run of a design, or gives a counterexample.
+export type { ProveOptions } from "./options.js";
 export { proveDesign } from "./prove.js";
-export type {
-  Assumption,
-  ProductSize,
-  ProofFailure,
-  ProofMethod,
-  ProofPart,
-  ProofPartKind,
-  ProofVerdict,
-  ProveReport,
-  ProveResult,
-} from "./results.js";
-export { reportVerdict } from "./verdicts.js";
+export type * from "./results.js";
+export { mergeProveReports, proveStatus, reportVerdict } from "./verdicts.js";

@@ -1,15 +1,13 @@
+// What a proof can be asked.
 import type { Shard } from "../base/index.js";
-import type { BindOptions } from "../bind/index.js";
-import type { Diagram, Params } from "../diagram/index.js";
+import type { Selection } from "../bind/index.js";
+import type { Diagram } from "../diagram/index.js";
 import type { ProofMethod } from "./results.js";
 
-/** What is to be proved, and under which assumptions. */
-export interface Claim extends BindOptions {
-  readonly diagrams?: readonly Diagram[];
-  /** Bundled protocols to look for. With neither these nor diagrams, all of them. */
+/** What is to be proved, and under which assumptions. With no diagrams or protocols, the rules of every bus port. */
+export interface Claim extends Omit<Selection, "protocols"> {
+  /** Names of bundled protocols, or paths of your own. */
   readonly protocols?: readonly string[];
-  /** For the diagrams of the protocols. */
-  readonly params?: Params;
   /** Names of diagrams or parties, or further diagrams, to assume rather than prove. */
   readonly assume?: readonly (string | Diagram)[];
   /** Expressions that are true again and again. */
@@ -19,6 +17,12 @@ export interface Claim extends BindOptions {
   readonly strongFair?: readonly string[];
   /** The default is 1. */
   readonly resetCycles?: number;
+  /** After the first, resets may come one at a time and at any length. */
+  readonly freeResets?: boolean;
+  /** Considers only runs on which no rule counts above this. Bugs are still sought beyond it. */
+  readonly outstanding?: number;
+  /** What enters at one stream leaves at the other. Any part of a bus's name that is unique will do. */
+  readonly flows?: readonly { readonly from: string; readonly to: string }[];
   /** Considers only runs on which no queue of a diagram overflows. */
   readonly assumeCapacity?: boolean;
   readonly method?: ProofMethod;
@@ -28,7 +32,7 @@ export interface Claim extends BindOptions {
 export interface ProveOptions extends Claim {
   /** A signal that must always be able to be true again. */
   readonly nonzeno?: string;
-  /** In seconds, for all the engines together. 0 is no limit. */
+  /** In seconds, for the whole proof, with the reading of the RTL. 0 is no limit. */
   readonly timeout?: number;
   /** The default is the number of cores. */
   readonly jobs?: number;

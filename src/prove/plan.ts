@@ -1,65 +1,93 @@
-import { type Aig, copyCone, type Literal, TRUE } from "../aig/index.js";
-import { InputError } from "../base/index.js";
-import type { Diagram } from "../diagram/index.js";
-import type { Netlist } from "../rtl/index.js";
+// Lists the parts of a proof on one product. Their order depends on the claim alone, so that shards, and products of
+// different precision, agree on what each index means.
+import { cannotFail } from "../automata/index.js";
+import { describeSources } from "../bind/index.js";
+import { waitOf } from "./obligations/finish.js";
+import { inductionObligations } from "./obligations/induction.js";
+import type { Counterexample, Obligation } from "./obligations/obligation.js";
+import { safetyObligations } from "./obligations/safety.js";
+import { neverFails, StartObligations } from "./obligations/start.js";
+import { Subject } from "./obligations/subject.js";
 import type { Claim } from "./options.js";
-import { finishObligation } from "./parts/finish.js";
-import { inductionObligations } from "./parts/induction.js";
-import type { Obligation } from "./parts/obligation.js";
-import { ALL_PARTS, safetyObligations } from "./parts/safety.js";
-import { Vacuity } from "./parts/vacuity.js";
-import { parseFairness } from "./product/fairness.js";
-import { type Entry, Product, type Setting } from "./product/product.js";
-import { castRoles } from "./product/roles.js";
+import { type Environment, Environments } from "./product/environment.js";
+import { fairRuns, parseFairness } from "./product/fairness.js";
+import { type Precision, Product } from "./product/product.js";
+import type { Roles } from "./product/roles.js";
+import { type DesignBinding, shapesOf } from "./product/signals.js";
+import { type Replayed, replayFailure } from "./replay.js";
+import type { ProveResult } from "./results.js";
+
+/** What one result is about: a diagram in a scope, or a flow. */
+export interface Target {
+  readonly heading: Pick<
+    ProveResult,
+    "diagram" | "scope" | "protocol" | "bus" | "rule" | "party" | "flow" | "advice" | "signals" | "place"
+  >;
+  readonly environment: Environment;
+  readonly obligations: readonly Obligation[];
+  /** Has the dump checker confirm a counterexample to one of its parts. */
+  replay(part: string, counterexample: Counterexample): Promise<Replayed>;
+}
+
+export interface DiagramTarget extends Target {
+  readonly binding: DesignBinding;
+  readonly subject: Subject;
+}
 
 export interface Task {
   /** Its place among all the parts of the proof. */
   readonly index: number;
-  readonly entry: Entry;
+  /** The place of its target. */
+  readonly position: number;
+  readonly target: Target;
   readonly obligation: Obligation;
 }
 
-export interface Plan {
+export interface ProofPlan {
   readonly product: Product;
+  readonly environments: readonly Environment[];
+  readonly diagrams: readonly DiagramTarget[];
+  /** The diagrams, and then the flows. */
+  readonly targets: readonly Target[];
   readonly tasks: readonly Task[];
 }
 
-/** Builds the product and lists the parts of the proof, in an order that depends on the claim alone. */
-export function planProof(netlist: Netlist, claim: Claim, mostDepth = Infinity): Plan {
-  const product = new Product(castRoles(netlist, claim), parseFairness(claim), claim, mostDepth);
-  const vacuities = new Map<Setting, Vacuity>();
-  const obligationsOf = (entry: Entry): Obligation[] => {
-    const { subject, setting } = entry;
-    const vacuity = vacuities.get(setting) ?? new Vacuity(setting);
-    vacuities.set(setting, vacuity);
-    return [
-      ...(claim.inductive
-        ? inductionObligations(product, entry)
-        : safetyObligations(subject, claim.method ?? "decomposed")),
-      ...(subject.circuit.automaton.mustFinish ? [finishObligation(subject)] : []),
-      vacuity.obligationOf(subject),
-    ];
-  };
-  const tasks = product.entries.flatMap((entry) => obligationsOf(entry).map((obligation) => ({ entry, obligation })));
-  return { product, tasks: tasks.map((task, index) => ({ ...task, index })) };
-}
-
-/**
- * The whole design together with the automaton of one part, in the loosest framing that is tried for it. The part
- * `all parts` is the monolithic product. It is for measuring, as by counting states.
- */
-export function productWith(netlist: Netlist, diagram: Diagram, part: string): { aig: Aig; constraint: Literal } {
-  const { product, tasks } = planProof(netlist, {
-    diagrams: [diagram],
-    method: part === ALL_PARTS ? "monolithic" : "decomposed",
+export function planProof(roles: Roles, claim: Claim, precision: Precision): ProofPlan {
+  const product = new Product(roles, claim, precision);
+  const fairness = parseFairness(claim);
+  const fair = roles.proved.map((binding) => fairRuns(product, binding.diagram.mustFinish ? fairness : [], binding));
+  const environments = new Environments(product);
+  const starts = new StartObligations(product);
+  const diagrams = roles.proved.map((binding, index): DiagramTarget => {
+    const { diagram, scope, protocol, bus, advice, sources } = binding;
+    const { name, rule, party, place, mustFinish } = diagram;
+    const environment = environments.of(binding);
+    const subject = new Subject(product.circuitOf(binding), environment, fair[index]);
+    const safety = claim.inductive
+      ? inductionObligations(product, subject)
+      : safetyObligations(subject, claim.method ?? "decomposed");
+    const flaw = protocol ? undefined : cannotFail(diagram, shapesOf(binding), { twoState: true });
+    const start = flaw
+      ? neverFails(`${flaw.message.replace(/^.*? checks nothing: /, "")}; ${flaw.cure}`)
+      : starts.of(subject);
+    return {
+      heading: { diagram: name, scope, protocol, bus, rule, party, advice, signals: describeSources(sources), place },
+      binding,
+      subject,
+      environment,
+      obligations: [...safety, ...(mustFinish ? [waitOf(subject).obligation("must finish")] : []), start],
+      replay: (part, counterexample) => replayFailure(product, binding, part, counterexample),
+    };
   });
-  const task = tasks.find(({ obligation }) => obligation.name === part);
-  if (!task)
-    throw new InputError(
-      `diagram ${diagram.name} has no part ${part}; it has ${tasks.map(({ obligation }) => obligation.name).join(", ")}`,
-    );
-  const constraints = task.entry.setting.environment.current;
-  const goal = task.obligation.probes()[0]({ ...constraints, throughout: TRUE });
-  const { aig, map } = copyCone(product.aig, [goal, constraints.now, ...netlist.registers.flatMap(({ bits }) => bits)]);
-  return { aig, constraint: map(constraints.now) };
+  const targets: Target[] = [...diagrams];
+  const tasks = targets.flatMap((target, position) =>
+    target.obligations.map((obligation) => ({ position, target, obligation })),
+  );
+  return {
+    product,
+    environments: environments.all,
+    diagrams,
+    targets,
+    tasks: tasks.map((task, index) => ({ ...task, index })),
+  };
 }

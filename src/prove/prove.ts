@@ -1,149 +1,183 @@
+// A whole proof: reads the design, binds the claim, settles its parts within the time, and writes the report.
 import { availableParallelism } from "node:os";
 import { writeAiger } from "../aig/index.js";
-import { stampShard, takeShard } from "../base/index.js";
-import { describeSources } from "../bind/index.js";
-import { type Abc, openAbc, Scheduler, scoped } from "../engines/index.js";
-import { drawingKey, drawingOf } from "../report/index.js";
-import { loadNetlist, type Netlist, type RtlSources } from "../rtl/index.js";
+import { InputError, stampShard, takeShard } from "../base/index.js";
+import { drawingKey, drawingOf } from "../diagram/index.js";
+import { type Abc, openAbc, pause, Scheduler, scoped } from "../engines/index.js";
+import { findSlang, loadNetlist, type Netlist, type RtlSources } from "../rtl/index.js";
 import { productWriter } from "./emit.js";
 import { ProofFiles } from "./files.js";
+import { planTimeCheck, type TimeCheck } from "./nonzeno.js";
+import { checksNothing } from "./obligations/start.js";
 import { DEFAULT_TIMEOUT_SECONDS, type ProveOptions } from "./options.js";
-import { planTimeCheck, type TimeCheck } from "./parts/nonzeno.js";
-import type { Plan, Task } from "./plan.js";
-import { listAssumptions } from "./product/assumptions.js";
-import type { Entry } from "./product/product.js";
-import type { ProveReport, ProveResult } from "./results.js";
-import { withLeastRoom } from "./room.js";
-import { type Done, settleAll } from "./settle.js";
+import { type ProofPlan, planProof, type Task } from "./plan.js";
+import { AS_WRITTEN } from "./product/product.js";
+import { castRoles } from "./product/roles.js";
+import { bitsOf } from "./product/signals.js";
+import { Refinement } from "./refinement.js";
+import { listAssumptions, listWarnings } from "./remarks.js";
+import type { ProveReport, ProveResult, Unproved } from "./results.js";
+import { type Outcome, ProofClock } from "./schedule.js";
 import { findingsOf, reportVerdict } from "./verdicts.js";
-import { warningsOf } from "./warnings.js";
 
-/** A part keeps a core to itself for at most one in this many shares of the time. */
-const TURNS = 8;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** A memory with more bits is left out of the model until a run shows that a rule depends on what it holds. */
+const MOST_MEMORY_BITS = 256;
 
-function resultOf(
-  entry: Entry,
-  own: readonly Done[],
-  whole: boolean,
-  time: TimeCheck | undefined,
-  sharded: boolean,
-): ProveResult {
-  const { diagram, scope, protocol, bus, sources } = entry.binding;
-  const parts = own.map(({ part, task }) => (sharded ? { ...part, index: task.index } : part));
-  const failures = own.flatMap(({ replayed }) => replayed?.failure ?? []);
-  const decided = time?.nonzeno !== undefined && time.covers.has(entry);
-  return {
-    diagram: diagram.name,
-    scope,
-    protocol,
-    bus,
-    rule: diagram.rule,
-    party: diagram.party,
-    ...findingsOf(parts, failures, whole),
-    nonzeno: diagram.tick && (decided ? (time.nonzeno ? "checked" : "failed") : "unchecked"),
-    timescale: "1 ns",
-    signals: describeSources(sources),
-    place: diagram.place,
-  };
-}
+type Findings = Omit<ProveReport, "format" | "command" | "verdict" | "method" | "abc" | "seconds">;
 
-function nameOf({ entry: { binding }, obligation }: Task): string {
-  return `${binding.diagram.name} in ${binding.bus ?? binding.scope}: ${obligation.name}`;
+function nameOf({ target: { heading }, obligation }: Task): string {
+  return `${heading.diagram} in ${heading.bus ?? heading.scope}: ${obligation.name}`;
 }
 
 /** All that decides the verdict. The graph stands for the RTL, the diagrams and the assumptions. */
-function fingerprint({ product }: Plan, options: ProveOptions): unknown {
-  const { aig, entries } = product;
-  const outputs = entries.flatMap(({ subject, setting }) => [subject.circuit.begin, setting.environment.current.now]);
-  const texts = entries.map(({ subject }) =>
-    JSON.stringify(subject.circuit.automaton.transaction.wires, (_, value) =>
-      typeof value === "bigint" ? String(value) : value,
-    ),
-  );
-  const signals = entries.flatMap(({ binding }) =>
-    [...binding.sources.values()].flatMap(({ signal }) => signal?.bits ?? []),
-  );
-  const graph = Buffer.from(writeAiger(aig, { outputs: [...outputs, ...signals] })).toString("base64");
+function fingerprint(plan: ProofPlan, { nonzeno, outstanding }: ProveOptions): unknown {
+  const { product, diagrams, environments } = plan;
+  const outputs = [
+    ...environments.flatMap(({ system }) => system.constraints),
+    ...diagrams.flatMap(({ subject, binding }) => [
+      subject.circuit.begin,
+      ...[...binding.sources.values()].flatMap(bitsOf),
+    ]),
+  ];
+  const wires = diagrams.map(({ subject }) => subject.circuit.automaton.transaction.wires);
   return [
-    graph,
-    texts,
-    entries.map(({ binding }) => binding.diagram.text),
-    listAssumptions(product).filter(({ kind }) => kind !== "design"),
-    options.nonzeno,
+    Buffer.from(writeAiger(product.aig, { outputs })).toString("base64"),
+    JSON.stringify(wires, (_, value) => (typeof value === "bigint" ? String(value) : value)),
+    diagrams.map(({ binding }) => binding.diagram.text),
+    listAssumptions(plan).filter(({ kind }) => kind !== "design"),
+    [nonzeno, outstanding],
   ];
 }
 
-async function prove(
-  netlist: Netlist,
-  plan: Plan,
-  options: ProveOptions,
-  abc: Abc,
-  jobs: number,
-): Promise<Omit<ProveReport, "seconds">> {
-  const { shard, timeout = DEFAULT_TIMEOUT_SECONDS } = options;
-  const { product } = plan;
+function resultsOf(
+  { targets, diagrams }: ProofPlan,
+  outcomes: readonly Outcome[][],
+  time: TimeCheck | undefined,
+): ProveResult[] {
+  return targets.map((target, position) => {
+    const parts = outcomes[position].map(({ part }) => part);
+    const failures = outcomes[position].flatMap(({ replayed }) => replayed?.failure ?? []);
+    const decided = time?.nonzeno !== undefined && time.covers.has(target);
+    return {
+      ...target.heading,
+      ...findingsOf(parts, failures, parts.length === target.obligations.length),
+      nonzeno:
+        diagrams.at(position)?.binding.diagram.tick && (decided ? (time.nonzeno ? "checked" : "failed") : "unchecked"),
+      timescale: "1 ns",
+    };
+  });
+}
+
+/** What was asked for by name and turned out to test nothing. A trigger that never comes is no fault of the diagram. */
+function untested(results: readonly ProveResult[]): Unproved[] {
+  return results.flatMap(({ diagram, scope, protocol, flow, verdict, parts }) => {
+    const note = parts.find((part) => part.verdict === "vacuous")?.note;
+    const isUntested = verdict === "vacuous" && (flow || (!protocol && checksNothing(note)));
+    return isUntested ? { name: `${diagram} in ${scope}`, reason: note ?? "", requested: true } : [];
+  });
+}
+
+async function proveNetlist(netlist: Netlist, options: ProveOptions, clock: ProofClock): Promise<Findings> {
+  const { shard } = options;
+  const plan = planProof(castRoles(netlist, options), options, AS_WRITTEN);
   const stamp = shard && (await stampShard(shard, plan.tasks.map(nameOf), fingerprint(plan, options)));
-  const checkTime = options.nonzeno === undefined ? undefined : planTimeCheck(product, options.nonzeno);
+  const checkTime = options.nonzeno === undefined ? undefined : planTimeCheck(plan, options.nonzeno);
   const asksTime = checkTime !== undefined && (shard?.index ?? 1) === 1;
   const tasks = shard ? takeShard(plan.tasks, shard) : plan.tasks;
-  const files = new ProofFiles(product, options);
+  const files = new ProofFiles(plan, options);
   files.writeProduct();
 
-  const scheduler = new Scheduler(abc, jobs, (1000 * Math.min(timeout || Infinity, DEFAULT_TIMEOUT_SECONDS)) / TURNS);
-  const [done, time] = await scoped(options.signal ?? new AbortController().signal, async (deadline, stop) => {
-    const timer = timeout > 0 ? setTimeout(stop, Math.min(1000 * timeout, LONGEST_TIMER_MS)) : undefined;
-    deadline.addEventListener("abort", () => clearTimeout(timer));
-    let count = 0;
-    const progress = (): void => options.onProgress?.(++count, tasks.length);
-    const answers = await Promise.all([
-      settleAll(product, tasks, { scheduler, deadline }, progress),
-      asksTime ? checkTime(deadline) : undefined,
-    ]);
-    await files.writeWitness(answers[0], { scheduler, deadline });
-    return answers;
-  });
-  files.writeCounterexamples(done, time?.run);
+  const refinement = new Refinement(plan, new Set(tasks.map(({ index }) => index)), options, clock);
+  const [time] = await Promise.all([asksTime ? checkTime(clock.deadline) : undefined, refinement.run()]);
+  const outcomes = plan.targets.map((): Outcome[] => []);
+  for (const { index, position } of tasks) {
+    const outcome = refinement.outcomes.get(index);
+    if (outcome) outcomes[position].push(shard ? { ...outcome, part: { ...outcome.part, index } } : outcome);
+  }
+  await files.writeWitness(outcomes, clock);
+  files.writeCounterexamples(outcomes, time?.run);
 
-  const results = product.entries.map((entry) => {
-    const own = done.filter(({ task }) => task.entry === entry);
-    const whole = own.length === plan.tasks.filter((task) => task.entry === entry).length;
-    return resultOf(entry, own, whole, time, shard !== undefined);
-  });
-  const nonzeno = asksTime ? (time?.nonzeno ?? null) : undefined;
+  const results = resultsOf(plan, outcomes, time);
+  const { roles } = plan.product;
+  const idle = untested(results);
   return {
-    format: 1,
-    command: "prove",
-    verdict: reportVerdict(results, nonzeno),
     top: netlist.top.name,
-    method: options.method ?? "decomposed",
-    abc: abc.name,
-    assumptions: listAssumptions(product),
+    reader: netlist.reader,
+    assumptions: listAssumptions(plan, results),
     results,
-    nonzeno,
-    warnings: [...warningsOf(product, options, results), ...(time?.warnings ?? []), ...files.warnings],
+    nonzeno: asksTime ? (time?.nonzeno ?? null) : undefined,
+    unchecked: [...roles.unchecked, ...idle],
+    warnings: [
+      ...idle.map(({ name, reason }) => `${name} checks nothing: ${reason}`),
+      ...listWarnings(plan, results),
+      ...(time?.warnings ?? []),
+      ...files.warnings,
+    ],
+    notes: roles.notes,
     files: files.written,
-    drawings: Object.fromEntries(
-      product.entries.map(({ binding: { diagram } }) => [drawingKey(diagram.place), drawingOf(diagram)]),
-    ),
+    drawings: Object.fromEntries(roles.proved.map(({ diagram }) => [drawingKey(diagram.place), drawingOf(diagram)])),
     shard: stamp,
   };
 }
 
+/** Whether something asked for speaks of the words of a memory, or of every state. */
+function needsMemories({ abstracted }: Netlist, options: ProveOptions): boolean {
+  const { diagrams = [], assume = [], map = {}, emit, nonzeno, inductive, flows } = options;
+  if (emit !== undefined || nonzeno !== undefined || inductive || flows?.length) return true;
+  const texts = [
+    ...[...diagrams, ...assume].flatMap((item) => (typeof item === "string" ? [] : [...item.signals.keys()])),
+    ...[Object.values(map), options.fair ?? [], options.weakFair ?? [], options.strongFair ?? []].flat(),
+  ];
+  const named = new Set(texts.flatMap((text) => text.match(/[\w$]+/g) ?? []));
+  return abstracted.some(({ path }) => named.has(path.slice(path.lastIndexOf(".") + 1)));
+}
+
+async function readAndProve(design: RtlSources | Netlist, options: ProveOptions, clock: ProofClock): Promise<Findings> {
+  const loading = { signal: clock.deadline, deadline: clock.endsAt, abstractMemoryBits: MOST_MEMORY_BITS };
+  try {
+    const netlist = "aig" in design ? design : await loadNetlist(design, loading);
+    const isTooCoarse = netlist.abstracted.length > 0 && needsMemories(netlist, options);
+    return await proveNetlist(isTooCoarse ? netlist.withMemories() : netlist, options, clock);
+  } catch (error) {
+    if (!clock.isTimeout(error)) throw error;
+    const top = "aig" in design ? design.top.name : (design.top ?? "");
+    const unchecked = [
+      {
+        name: top || "the design",
+        reason: "time ran out while it was being read",
+        cure: "raise --timeout",
+        requested: true,
+      },
+    ];
+    return { top, assumptions: [], results: [], unchecked, warnings: [], files: [] };
+  }
+}
+
+function vet({ emit, outstanding }: ProveOptions): void {
+  if (emit !== undefined) productWriter(emit);
+  if (outstanding !== undefined && !(Number.isInteger(outstanding) && outstanding >= 1)) {
+    throw new InputError(`outstanding is ${outstanding}; it must be a whole number of at least 1`);
+  }
+}
+
 /** Proves diagrams on every run of a design. Bad input throws an `InputError`. */
-export async function proveDesign(design: RtlSources | Netlist, options: ProveOptions): Promise<ProveReport> {
+export async function proveDesign(design: RtlSources | Netlist, options: ProveOptions = {}): Promise<ProveReport> {
   const began = performance.now();
-  if (options.emit !== undefined) productWriter(options.emit);
-  const jobs = options.jobs ?? availableParallelism();
-  const abc = openAbc(options.abc);
+  vet(options);
+  const { timeout = DEFAULT_TIMEOUT_SECONDS, jobs = availableParallelism(), method = "decomposed" } = options;
+  const abc: Abc = openAbc(options.abc, "aig" in design ? undefined : (await findSlang(design.yosys))?.path);
   try {
     abc.warm(Math.min(jobs, 2));
-    const netlist = "aig" in design ? design : await loadNetlist(design);
-    const report = await withLeastRoom(netlist, options, (plan, timeout) =>
-      prove(netlist, plan, { ...options, timeout }, abc, jobs),
-    );
+    const findings = await scoped(options.signal ?? new AbortController().signal, (deadline, stop) => {
+      const endsAt = began + 1000 * (timeout || Infinity);
+      if (timeout > 0) void pause(Math.max(0, endsAt - performance.now()), deadline).then(stop);
+      return readAndProve(design, options, new ProofClock(new Scheduler(abc, jobs), deadline, endsAt));
+    });
+    const verdict = reportVerdict(findings.results, findings.nonzeno, findings.unchecked);
+    const seconds = Math.round(performance.now() - began) / 1000;
+    const report: ProveReport = { format: 1, command: "prove", verdict, method, abc: abc.name, seconds, ...findings };
     // Leaves out the fields that are undefined, so that the library gives what --json prints.
-    return JSON.parse(JSON.stringify({ ...report, seconds: Math.round(performance.now() - began) / 1000 }));
+    return JSON.parse(JSON.stringify(report));
   } finally {
     abc.close();
   }

@@ -1,16 +1,16 @@
+// Writes a run from the prover as a dump, and has the dump checker judge it. The failure that a user reads is the
+// checker's, and it is an error if the two disagree.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Source } from "../automata/index.js";
+import type { Run } from "../aig/index.js";
 import { fileError, findSignal, signalPath, withScratchFolder } from "../base/index.js";
-import type { CheckResult } from "../check/index.js";
-import { Session, Slots } from "../check/index.js";
-import type { DesignSignal, Run } from "../rtl/index.js";
-import { runToVcd, stepTime } from "../sim/index.js";
-import type { Signal } from "../trace/index.js";
-import { openDump } from "../trace/index.js";
-import type { Counterexample } from "./parts/obligation.js";
+import type { Binding, Source, Wire } from "../bind/index.js";
+import { type CheckResult, checkBindings } from "../check/index.js";
+import { type DesignSignal, runToVcd, stepTime } from "../rtl/index.js";
+import { type Dump, openDump, type Signal } from "../trace/index.js";
+import type { Counterexample } from "./obligations/obligation.js";
 import type { Product } from "./product/product.js";
-import type { Bound } from "./product/roles.js";
+import type { DesignBinding } from "./product/signals.js";
 import type { ProofFailure } from "./results.js";
 
 export interface Replayed {
@@ -18,35 +18,40 @@ export interface Replayed {
   readonly failure: ProofFailure;
 }
 
-/** Checks a dump of the design with each name bound just as it is in the design. */
-async function checkAs(path: string, bindings: readonly Bound[]): Promise<CheckResult[]> {
+/** The binding with each name bound in a dump of the design just as it is in the design. */
+function inDump({ root }: Dump, { sources, enable, diagram, ...binding }: DesignBinding): Binding<Signal> {
+  const wireOf = ({ signal, inverted, select }: Wire<DesignSignal>): Wire<Signal> => {
+    const found = findSignal(root, signalPath(signal));
+    if (!found) throw new Error(`the dump of a run lacks ${signalPath(signal)}`);
+    return { signal: found, inverted, select };
+  };
+  const sourceOf = (source: Source<DesignSignal>): Source<Signal> =>
+    "constant" in source ? source : { ...wireOf(source), more: source.more?.map(wireOf) };
+  return {
+    ...binding,
+    diagram: { ...diagram, onlyInProofs: false },
+    sources: new Map([...sources].map(([name, source]) => [name, sourceOf(source)])),
+    enable: (enable && wireOf(enable)) as Binding<Signal>["enable"],
+  };
+}
+
+async function checkAs(path: string, bindings: readonly DesignBinding[]): Promise<CheckResult[]> {
   const dump = await openDump(path);
   try {
-    const slots = new Slots(path);
-    const inDump = (source: Source<DesignSignal>): Source<Signal> => {
-      if (!source.signal) return source;
-      const signal = findSignal(dump.root, signalPath(source.signal));
-      if (!signal) throw new Error(`the dump of a run lacks ${signalPath(source.signal)}`);
-      slots.add(signal);
-      return { ...source, signal };
-    };
-    const rebound = bindings.map((binding) => ({
-      ...binding,
-      sources: new Map([...binding.sources].map(([name, source]) => [name, inDump(source)])),
-    }));
-    const session = new Session(dump, slots, rebound, { maxFailures: 0 });
-    await dump.read(slots.channels, (records) => session.take(records), { threads: 1 });
-    return [...session.finish().results.values()];
+    return await checkBindings(
+      dump,
+      bindings.map((binding) => inDump(dump, binding)),
+      { maxFailures: 0 },
+    );
   } finally {
     await dump.close();
   }
 }
 
-/** Writes a run of the design as a dump, and has the dump checker judge these diagrams and the assumed ones on it. */
-async function judge(product: Product, run: Run, bindings: readonly Bound[]): Promise<[string, CheckResult[]]> {
+/** Gives the dump and the results of these diagrams on it. The assumed ones are judged too, and must hold. */
+async function judge(product: Product, run: Run, bindings: readonly DesignBinding[]): Promise<[string, CheckResult[]]> {
   const { netlist, assumed } = product.roles;
   const vcd = runToVcd(netlist, product.sampler.withLastEdge(run));
-  const all = [...bindings, ...assumed].map((one) => ({ ...one, diagram: { ...one.diagram, onlyInProofs: false } }));
   const results = await withScratchFolder((folder) => {
     const path = join(folder, "run.vcd");
     try {
@@ -54,7 +59,7 @@ async function judge(product: Product, run: Run, bindings: readonly Bound[]): Pr
     } catch (error) {
       throw fileError(path, error);
     }
-    return checkAs(path, all);
+    return checkAs(path, [...bindings, ...assumed]);
   });
   for (const { diagram, failures } of results.slice(bindings.length)) {
     const breach = failures.find(({ kind }) => kind !== "unfinished");
@@ -63,29 +68,33 @@ async function judge(product: Product, run: Run, bindings: readonly Bound[]): Pr
   return [vcd, results.slice(0, bindings.length)];
 }
 
-/** The failure at the end of a counterexample, in the dump checker's words. It is an error if that sees none. */
+/** The time in a run's dump of a step on this frame. */
+function timeOf({ roles, sampler }: Product, frame: number): string {
+  return String(stepTime(roles.netlist, sampler.frameOfEdge(frame)));
+}
+
+/** The failure at the end of a counterexample. */
 export async function replayFailure(
   product: Product,
-  binding: Bound,
+  binding: DesignBinding,
   part: string,
   { run, loop }: Counterexample,
 ): Promise<Replayed> {
   const [vcd, [{ failures }]] = await judge(product, run, [binding]);
-  const timeOf = (frame: number): string => String(stepTime(product.roles.netlist, product.sampler.frameOfEdge(frame)));
   const candidates = failures.filter(({ kind, start, time }) =>
     loop === undefined
-      ? kind !== "unfinished" && time === timeOf(run.inputs.length - 1)
-      : kind === "unfinished" && Number(start) < Number(timeOf(loop)),
+      ? kind !== "unfinished" && time === timeOf(product, run.inputs.length - 1)
+      : kind === "unfinished" && Number(start) < Number(timeOf(product, loop)),
   );
   const failure = candidates.find((candidate) => candidate.part?.name === part) ?? candidates[0];
   if (!failure) throw new Error(`the dump checker does not confirm a counterexample to ${binding.diagram.name}`);
   if (loop === undefined) return { vcd, failure };
   const message = failure.message.replace("the dump ends before", "it can wait for ever for");
-  return { vcd, failure: { ...failure, message, loop: timeOf(loop) } };
+  return { vcd, failure: { ...failure, message, loop: timeOf(product, loop) } };
 }
 
-/** The dump of a run on which each of these diagrams passes. It is an error if the dump checker disagrees. */
-export async function replayWitness(product: Product, bindings: readonly Bound[], run: Run): Promise<string> {
+/** The dump of a run on which each of these diagrams passes. */
+export async function replayWitness(product: Product, bindings: readonly DesignBinding[], run: Run): Promise<string> {
   const [vcd, results] = await judge(product, run, bindings);
   const idle = results.find(({ passed }) => passed === 0);
   if (idle) throw new Error(`the dump checker does not confirm a witness to ${idle.diagram}`);

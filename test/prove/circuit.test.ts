@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { Aig, TRUE } from "../../src/aig/index.js";
+import { Aig, play, TRUE } from "../../src/aig/index.js";
 import { compile, sizeAutomaton } from "../../src/automata/index.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { play } from "../../src/engines/index.js";
-import { Circuit } from "../../src/prove/product/circuit.js";
+
+import { AutomatonCircuit } from "../../src/prove/product/circuit.js";
 import { trackAll } from "../../src/prove/product/trackers.js";
 import { sampleCases } from "../reference/cases.js";
 import { printDiagram } from "../reference/print.js";
@@ -25,7 +25,7 @@ test("the gates of a random diagram pass and fail on the same steps as a naive r
     const bits = new Map(signals.map(({ name, width }) => [name, Array.from({ length: width }, () => aig.addInput())]));
     const shapes = new Map(signals.map((signal) => [signal.name, signal]));
     const automaton = sizeAutomaton(compile(parseDiagrams(text).diagrams[0]), shapes);
-    const circuit = new Circuit(aig, automaton, { step: TRUE, signal: (name) => bits.get(name) });
+    const circuit = new AutomatonCircuit(aig, automaton, { step: TRUE, signal: (name) => bits.get(name) });
     const tracker = trackAll(circuit, 6);
 
     const inputs = run.steps.map(({ values }) =>
@@ -34,7 +34,7 @@ test("the gates of a random diagram pass and fail on the same steps as a naive r
     const watched = [tracker.some((move) => move.passes), tracker.some((move) => move.fails)];
     const [passed, failed, full] = play(aig, { latches: [], inputs }, [
       ...watched,
-      aig.any([tracker.overflow, ...circuit.exceeded]),
+      aig.any([tracker.overflow, ...circuit.capacities.map(({ exceeded }) => exceeded)]),
     ]);
     const trusted = full.includes(true) ? full.indexOf(true) : full.length;
     for (const [outcome, got] of Object.entries({ passed, failed })) {

@@ -1,22 +1,31 @@
+// Runs `rtd prove`: turns its flags into options, and prints the report.
 import { normalize } from "node:path";
-import { InputError, printable } from "../../base/index.js";
+import { InputError } from "../../base/index.js";
+import { unusedKeys } from "../../bind/index.js";
 import type { ProveOptions, ProveReport } from "../../prove/index.js";
 import { proveDesign, proveStatus } from "../../prove/index.js";
 import { formatProof } from "../../report/index.js";
-import type { BindingFlags, DiagramFlags } from "../diagram-flags.js";
 import { loadDiagramFiles, splitArguments } from "../diagrams.js";
+import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
-import { usesColour } from "../print-report.js";
-import { progressLine } from "../progress-line.js";
 import { type RtlFlags, rtlSources } from "../rtl.js";
+import { progressLine, usesColour, warn } from "../terminal.js";
 
 interface ProveFlags extends RtlFlags, DiagramFlags, BindingFlags, OutputFlags, Omit<ProveOptions, "assume"> {
   readonly assume?: readonly string[];
 }
 
-export function printProof(report: ProveReport, { json, strict }: OutputFlags): void {
-  for (const warning of report.warnings) console.error(`warning: ${printable(warning)}`);
-  process.stdout.write(json ? `${JSON.stringify(report)}\n` : formatProof(report, { colour: usesColour(), strict }));
+export function printProof(report: ProveReport, { json, strict, verbose }: OutputFlags): void {
+  for (const warning of report.warnings) warn(warning);
+  process.stdout.write(
+    json ? `${JSON.stringify(report)}\n` : formatProof(report, { colour: usesColour(), strict, verbose }),
+  );
+}
+
+/** The flags are vetted already, so a param that no protocol takes has gone to the user's own files. */
+function paramsOfProtocols({ param = {}, protocol }: DiagramFlags, hasDiagrams: boolean): Record<string, string> {
+  const unused = unusedKeys({ params: param, protocols: protocol, diagrams: hasDiagrams ? [] : undefined });
+  return Object.fromEntries(Object.entries(param).filter(([name]) => !unused.some((key) => key.name === name)));
 }
 
 export async function runProve(paths: readonly string[], flags: ProveFlags): Promise<number> {
@@ -34,7 +43,7 @@ export async function runProve(paths: readonly string[], flags: ProveFlags): Pro
     diagrams: diagramFiles.length > 0 ? all.filter(({ place }) => !isAssumed(place.file)) : undefined,
     assume: [...assumedNames, ...all.filter(({ place }) => isAssumed(place.file))],
     protocols: flags.protocol,
-    params: flags.param,
+    params: paramsOfProtocols(flags, diagramFiles.length > 0),
     onProgress: (settled, total) => line.show(`${settled} of ${total} parts settled`),
   }).finally(() => line.clear());
   const report = proof.shard && flags.strict ? { ...proof, shard: { ...proof.shard, strict: true } } : proof;

@@ -1,108 +1,189 @@
-import { Aig, nodeOf, TRUE } from "../../aig/index.js";
-import type { Source } from "../../automata/index.js";
-import { InputError, signalPath } from "../../base/index.js";
-import { type Bus, bindProtocols, CATALOG, checkProtocolName, type Namespace } from "../../bind/index.js";
-import { copyGates } from "../../engines/index.js";
-import type { DesignSignal, Netlist } from "../../rtl/index.js";
+// The buses on a design's ports: which party is outside it, what is left unchecked, and their resets and timing.
+import { type Literal, TRUE } from "../../aig/index.js";
+import { groupBy, InputError, walkSignals } from "../../base/index.js";
+import {
+  type Bus,
+  describeSource,
+  type Findings,
+  isResetName,
+  resolveProtocol,
+  type Selection,
+  type Source,
+  type Wire,
+  wiresOf,
+} from "../../bind/index.js";
+import type { ClockEdge, DesignSignal, Netlist } from "../../rtl/index.js";
 import type { Claim } from "../options.js";
-import type { Bound } from "./roles.js";
+import type { Unproved } from "../results.js";
+import { clockOf } from "./clocks.js";
+import { bitsOf, type DesignBinding, type DesignSignals, isPort } from "./signals.js";
 
-/** A signal that the environment drives: an input of the top module, or another name for one. */
-export function isInput(netlist: Netlist, signal: DesignSignal): boolean {
-  if (signal.scope === netlist.top && signal.direction) return signal.direction !== "output";
-  const ports = new Set(netlist.ports.map(({ literal, latch }) => nodeOf(latch ?? literal)));
-  return signal.bits.every((bit) => bit <= TRUE || ports.has(nodeOf(bit))) && signal.bits.some((bit) => bit > TRUE);
+export type DesignBus = Bus<DesignSignal>;
+
+export interface BusRoles {
+  readonly buses: readonly DesignBus[];
+  readonly proved: readonly DesignBinding[];
+  readonly assumed: readonly DesignBinding[];
+  readonly unchecked: readonly Unproved[];
+  readonly warnings: readonly string[];
+  readonly notes: readonly string[];
 }
 
-/** How many registers take a fixed value when an input has this level. */
-function clearedBy({ aig: design }: Netlist, signal: DesignSignal, level: 0 | 1): number {
-  const aig = new Aig();
-  const [bit] = signal.bits;
-  const inputs = design.inputs.map((input) => (nodeOf(input) === nodeOf(bit) ? level ^ (bit & 1) : aig.addInput()));
-  const map = copyGates(
-    design,
-    aig,
-    inputs,
-    design.latches.map(() => aig.addInput()),
-  );
-  return design.latches.filter(({ next }) => next > TRUE && map(next) <= TRUE).length;
+/** A protocol may keep rules for this param, such as that each channel is served. It is set for an assumed party. */
+const FAIR = "FAIR";
+
+function wiresOfRoles({ sources }: DesignBus, roles: readonly string[]): Wire<DesignSignal>[] {
+  return roles.flatMap((role) => {
+    const source = sources.get(role);
+    return source ? wiresOf(source) : [];
+  });
 }
 
-/** The reset turned round, if the design belies its name. */
-function trueReset(netlist: Netlist, source: Source<DesignSignal> | undefined): Source<DesignSignal> | undefined {
-  if (!source?.signal) return undefined;
-  const [named, opposite] = (source.inverted ? ([0, 1] as const) : ([1, 0] as const)).map((level) =>
-    clearedBy(netlist, source.signal, level),
-  );
-  return opposite > 0 && named === 0 ? { signal: source.signal, inverted: !source.inverted } : undefined;
-}
-
-/** The parties that the design does not play, by the directions of the ports that each drives. */
-function outsiders(netlist: Netlist, bus: Bus<DesignSignal>, claim: Claim): string[] {
-  const named = Object.keys(bus.parties).filter((party) => claim.assume?.includes(party));
-  if (named.length > 0) return named;
-  const isPort = (signal: DesignSignal): boolean => signal.scope === netlist.top && signal.direction !== undefined;
+/** The parties that the design does not play: all that they drive are its inputs. */
+function outsiders(bus: DesignBus, signals: DesignSignals): string[] {
   return Object.entries(bus.parties).flatMap(([party, roles]) => {
-    const signals = roles
-      .flatMap((role) => bus.sources.get(role)?.signal ?? [])
-      .filter((signal) => isPort(signal) || signal.bits.some((bit) => bit > TRUE));
-    const [input, driven] = [true, false].map((wanted) =>
-      signals.find((signal) => isInput(netlist, signal) === wanted),
-    );
-    if (input && driven && isPort(input) && isPort(driven)) {
+    const wires = wiresOfRoles(bus, roles).filter((wire) => wire.signal.direction || !signals.isTiedOff(wire));
+    const [input, driven] = [true, false].map((wanted) => wires.find((wire) => signals.isInput(wire) === wanted));
+    if (input && driven && signals.isPort(input) && signals.isPort(driven) && !bus.guessed) {
       throw new InputError(
-        `${bus.protocol} bus ${bus.name}: the ${party} drives ${input.name}, an input, and ${driven.name}, an output; ` +
-          "say which party is outside the design with --assume PARTY, or correct the binding with --map",
+        `${bus.protocol} bus ${bus.name}: the ${party} drives ${describeSource(input)}, an input, and ` +
+          `${describeSource(driven)}, an output; correct the binding with --map`,
       );
     }
     return input && !driven ? party : [];
   });
 }
 
-/** Finds the design's buses, and sorts their diagrams into those that it must obey and those that it may rely on. */
-export function castBuses(
-  netlist: Netlist,
-  space: Namespace<DesignSignal>,
-  claim: Claim,
-): { proved: Bound[]; assumed: Bound[]; notes: string[] } {
-  const wanted = claim.protocols ?? [];
-  for (const name of wanted) {
-    checkProtocolName(name);
-    if (CATALOG.find((protocol) => protocol.name === name)?.unclocked) {
-      throw new InputError(
-        `--protocol ${name}: its diagrams measure time, and RTL has no delays; check it on a dump with rtd check`,
-      );
-    }
-  }
-  const discovery = bindProtocols(space, claim);
-  const buses = discovery.buses.filter(({ candidate }) => !candidate.protocol.unclocked);
-  const absent = wanted.find(
-    (name) => !buses.some(({ protocol, candidate }) => [protocol, candidate.protocol.name].includes(name)),
+/** Why a pair that is only guessed to be a handshake is not one in this design. */
+function whyIdle(bus: DesignBus, signals: DesignSignals): string | undefined {
+  const required = [...bus.sources.keys()].filter((role) =>
+    bus.bindings.every(({ diagram }) => !diagram.defaults.has(role)),
   );
-  if (absent || buses.length === 0) {
-    const remedy = absent
-      ? "name its signals with --map NAME=PATH"
-      : "give a diagram, or --protocol NAME with --map NAME=PATH";
+  const driven = Object.values(bus.parties).flat();
+  const wires = wiresOfRoles(
+    bus,
+    required.filter((role) => driven.includes(role)),
+  );
+  const tied = wires.find((wire) => signals.isTiedOff(wire));
+  if (tied) return `${describeSource(tied)} is tied off`;
+  const hasPayload = driven.some((role) => bus.sources.has(role) && !required.includes(role));
+  const unread = hasPayload ? undefined : wires.find((wire) => signals.isUnreadInput(wire));
+  return unread && `nothing reads ${describeSource(unread)}`;
+}
+
+/**
+ * The optional inputs that neither the design nor a rule that it must obey reads. They are taken as absent: a design
+ * built without TKEEP cannot be blamed for passing on bytes that an ignored TKEEP would let change.
+ */
+function ignoredRoles(bus: DesignBus, proved: readonly DesignBinding[], signals: DesignSignals): string[] {
+  const isIgnored = (role: string, source: Source<DesignSignal>): boolean =>
+    !("constant" in source) &&
+    bus.bindings.some(({ diagram }) => diagram.defaults.has(role) && !diagram.ambient.has(role)) &&
+    !proved.some(({ sources }) => sources.has(role)) &&
+    wiresOf(source).every((wire) => signals.isUnreadInput(wire));
+  return [...bus.sources].filter(([role, source]) => isIgnored(role, source)).map(([role]) => role);
+}
+
+/** The binding with these roles at their defaults, where its diagram has one. */
+export function withoutRoles(binding: DesignBinding, roles: readonly string[]): DesignBinding {
+  const sources = [...binding.sources].map(([role, source]): [string, Source<DesignSignal>] => {
+    const constant = roles.includes(role) ? binding.diagram.defaults.get(role) : undefined;
+    return [role, constant ? { constant } : source];
+  });
+  return { ...binding, sources: new Map(sources) };
+}
+
+function refuseUnclocked({ protocols = [] }: Claim): void {
+  for (const { name, clock } of protocols.map((choice) => resolveProtocol(choice))) {
+    if (clock !== undefined) continue;
     throw new InputError(
-      [`${space.name}: no ${absent ? `${absent} ` : ""}bus was found; ${remedy}`, ...discovery.doubts].join("\n  "),
+      `--protocol ${name}: its diagrams measure time, and RTL has no delays; check it on a dump with rtd check`,
     );
   }
+}
 
-  const cast = { proved: [] as Bound[], assumed: [] as Bound[], notes: [...discovery.doubts] };
-  for (const bus of buses) {
-    const outside = outsiders(netlist, bus, claim);
-    const reset = /^[!~]/.test(claim.map?.rst ?? "") ? undefined : trueReset(netlist, bus.sources.get("rst"));
-    const notes = bus.notes.filter((note) => !note.startsWith("more rules"));
-    if (reset?.signal)
-      notes.push(
-        `the design shows ${signalPath(reset.signal)} to be active ${reset.inverted ? "low" : "high"}, whatever its name suggests`,
-      );
-    cast.notes.push(...notes.map((note) => `${bus.protocol} bus ${bus.name}: ${note}`));
-    for (const binding of bus.bindings) {
-      const sources =
-        reset && binding.sources.has("rst") ? new Map(binding.sources).set("rst", reset) : binding.sources;
-      cast[outside.includes(binding.diagram.party ?? "") ? "assumed" : "proved"].push({ ...binding, sources });
+export function castBuses(
+  signals: DesignSignals,
+  claim: Claim,
+  bind: (selection: Selection) => Findings<DesignSignal>,
+): BusRoles {
+  refuseUnclocked(claim);
+  const selection = { ...claim, diagrams: undefined };
+  const found = bind(selection);
+  const isFairer = found.buses.some(({ file }) => file.params.includes(FAIR));
+  const fair = isFairer ? bind({ ...selection, params: { [FAIR]: "1", ...claim.params } }).buses : found.buses;
+  const cast = { buses: [] as DesignBus[], proved: [] as DesignBinding[], assumed: [] as DesignBinding[] };
+  const notes: string[] = [];
+  const unchecked: Unproved[] = [
+    ...found.missing.map((name) => ({
+      name,
+      reason: `no ${name} bus was found`,
+      cure: "name its signals with --map NAME=PATH",
+      requested: true,
+    })),
+    ...found.unchecked.map(({ name, reason, cure, kind, standard, requested }) => ({
+      name,
+      reason,
+      cure,
+      requested: requested || (standard && kind === "bus"),
+    })),
+  ];
+  for (const [index, bus] of found.buses.entries()) {
+    const { name, protocol } = bus;
+    const idle = bus.guessed && !claim.protocols?.includes(protocol) ? whyIdle(bus, signals) : undefined;
+    const reason = bus.header.clock === undefined ? "its rules measure time, and RTL has no delays" : idle;
+    if (reason) {
+      unchecked.push({
+        name,
+        reason: `it looks like ${protocol}, but ${reason}`,
+        cure: idle && `--protocol ${protocol} checks it all the same`,
+      });
+      continue;
     }
+    const outside = outsiders(bus, signals);
+    const isOutside = ({ diagram }: DesignBinding): boolean => outside.includes(diagram.party ?? "");
+    const proved = bus.bindings.filter((binding) => !isOutside(binding));
+    const ignored = ignoredRoles(bus, proved, signals);
+    for (const wire of wiresOfRoles(bus, ignored).map(describeSource)) {
+      unchecked.push({ name: wire, reason: "nothing reads this input, so it is taken as absent" });
+    }
+    cast.buses.push({ ...bus, sources: new Map([...bus.sources].filter(([role]) => !ignored.includes(role))) });
+    cast.proved.push(...proved);
+    cast.assumed.push(...fair[index].bindings.filter(isOutside).map((binding) => withoutRoles(binding, ignored)));
+    notes.push(...bus.notes.map((note) => `${protocol} bus ${name}: ${note}`));
   }
-  return cast;
+  const advice = "no bus was found among the ports; give a diagram, or --protocol NAME with --map NAME=PATH";
+  return { ...cast, unchecked, notes, warnings: found.buses.length + found.missing.length === 0 ? [advice] : [] };
+}
+
+/** The resets of the buses, and the other inputs whose names say that they are resets, if the design bears that out. */
+export function resetPorts(
+  netlist: Netlist,
+  signals: DesignSignals,
+  buses: readonly DesignBus[],
+): Wire<DesignSignal>[] {
+  const bound = buses.flatMap(({ reset }) => (reset ? wiresOf(reset) : [])).filter((wire) => signals.isInput(wire));
+  const others = [...walkSignals(netlist.top)].flatMap((signal) => {
+    const isCandidate = signal.width === 1 && signal.direction === "input" && isPort(netlist, signal);
+    if (!isCandidate || !isResetName(signal.name) || bound.some((wire) => wire.signal === signal)) return [];
+    const level = signals.resetLevel(signal);
+    return level === undefined ? [] : { signal, inverted: level === 0 };
+  });
+  return [...new Map([...bound, ...others].map((wire) => [describeSource(wire), wire])).values()];
+}
+
+/** Each input of the buses, with the clocks of those that it belongs to. */
+export function timedInputs(
+  signals: DesignSignals,
+  buses: readonly DesignBus[],
+): { name: string; bits: Literal[]; clocks: ClockEdge[] }[] {
+  const inputs = buses.flatMap((bus) => {
+    const wires = wiresOfRoles(bus, Object.values(bus.parties).flat()).filter((wire) => signals.isInput(wire));
+    return bus.bindings.slice(0, 1).flatMap((binding) => wires.map((wire) => ({ bus, wire, clock: clockOf(binding) })));
+  });
+  return [...groupBy(inputs, ({ wire }) => describeSource(wire)).values()].map((uses) => ({
+    name: uses[0].bus.name,
+    bits: bitsOf(uses[0].wire).filter((bit) => bit > TRUE),
+    clocks: uses.map(({ clock }) => clock),
+  }));
 }

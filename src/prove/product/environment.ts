@@ -1,89 +1,169 @@
-import { type Aig, type Literal, not } from "../../aig/index.js";
-import { type Circuit, earlier, soFar } from "./circuit.js";
-import { trackAll } from "./trackers.js";
+// What is assumed of a product's runs, as constraints for a model checker: the resets, the timing of inputs, the RTL's
+// own assumptions, the assumed diagrams, and the sizes to which the product was cut.
+import { type Aig, FALSE, type Literal, markCone, nodeOf, not, TRUE } from "../../aig/index.js";
+import { cached, groupBy } from "../../base/index.js";
+import type { ConstrainedSystem } from "../../engines/index.js";
+import type { AutomatonCircuit } from "./circuit.js";
+import { previous, soFar } from "./latches.js";
+import type { Product } from "./product.js";
+import { bitsOf, type DesignBinding } from "./signals.js";
+import { trackAll, untilPlaced } from "./trackers.js";
 
-/** The most overlapping transactions of one assumed diagram that are told apart. */
-export const MOST_SLOTS = 64;
-const GROWTH = 4;
+/** From a frame on which `literal` is true, less is assumed than should be. */
+export interface Lapse {
+  readonly literal: Literal;
+  readonly message: string;
+  /** More slots would put it off. */
+  readonly needsSlots?: boolean;
+}
 
-/** What is assumed, as literals. It may allow more than the assumed diagrams do, but only on `inexact` runs. */
-export interface Constraints {
-  /** The assumptions hold on this frame. */
-  readonly now: Literal;
-  /** They held on every earlier frame. */
-  readonly before: Literal;
-  readonly throughout: Literal;
-  /** Each is true again and again on a run that meets them. */
+/** The runs over which some diagrams are proved. */
+export interface Environment {
+  readonly system: ConstrainedSystem;
+  /** The system with no preference for staying within the product's sizes, in which to look for runs that do not. */
+  readonly uncut: ConstrainedSystem;
+  /** Each is true again and again on a run that counts. */
   readonly often: readonly Literal[];
-  /** For each assumed diagram, that it has lost track of a transaction, by now. */
-  readonly overflowed: readonly Literal[];
-  /** The capacities of assumed diagrams. Once one is exceeded, its diagram constrains nothing. */
-  readonly exceeded: readonly { readonly literal: Literal; readonly message: string }[];
-  readonly inexact: Literal;
+  /** A proof holds in spite of these, but a counterexample must come before them all. */
+  readonly lapses: readonly Lapse[];
+  /** The environment resets an assumed diagram, which frees it from all that it owed. */
+  readonly releases: Literal;
+  /** A reset comes after the first one. */
+  readonly resetsAgain: Literal;
+  /** More than reset is assumed. */
+  readonly isConstrained: boolean;
+  /** Several resets are made to come together. */
+  readonly joinsResets: boolean;
 }
 
-/** Enough for every transaction if the bounds are short, and a small start if there are none. */
-function firstSlots({ automaton }: Circuit): number {
-  const { dependencies } = automaton.diagram;
-  const span = dependencies.reduce((total, { bounds }) => total + Number(bounds?.upper ?? 1), 0);
-  return Math.min(span || 2, 4);
+/** Once a capacity is exceeded, a circuit's values mean nothing. */
+export function lapsesOf({ aig, capacities }: AutomatonCircuit, where: string): Lapse[] {
+  return capacities.map(({ exceeded, message }) => ({
+    literal: soFar(aig, exceeded),
+    message: `in ${where}, ${message}`,
+  }));
 }
 
-/** The assumptions of a proof. Assumed diagrams follow every transaction, in more slots as runs show the need. */
-export class Environment {
-  private readonly slots: number[];
-  current: Constraints;
+export function beforeLapses(aig: Aig, lapses: readonly Lapse[]): Literal {
+  return not(aig.any(lapses.map(({ literal }) => literal)));
+}
 
-  constructor(
-    private readonly aig: Aig,
-    private readonly always: readonly Literal[],
-    private readonly often: readonly Literal[],
-    readonly assumed: readonly Circuit[],
-  ) {
-    this.slots = assumed.map(firstSlots);
-    this.current = this.build();
+/** Holds the inputs to an assumed diagram. */
+function obey(circuit: AutomatonCircuit, slots: number): { holds: Literal; often: Literal[]; lapses: Lapse[] } {
+  const { aig, automaton } = circuit;
+  const name = `the assumed diagram ${automaton.diagram.name}`;
+  const tracker = trackAll(circuit, slots, untilPlaced);
+  const lapses = lapsesOf(circuit, name);
+  const trusted = beforeLapses(aig, lapses);
+  const message = `${name} can have over ${slots} different transactions open`;
+  return {
+    holds: not(
+      aig.and(
+        trusted,
+        tracker.some((move) => move.fails),
+      ),
+    ),
+    often: automaton.mustFinish ? tracker.pending.map((pending) => not(aig.and(trusted, pending))) : [],
+    lapses: [...lapses, { literal: soFar(aig, tracker.overflow), message, needsSlots: true }],
+  };
+}
+
+/** The inputs, or their inverses, that must be true for a conjunction to be. */
+function inputsForcedBy(aig: Aig, conjunction: Literal): Literal[] {
+  const conjuncts = new Set([conjunction]);
+  for (const literal of conjuncts) {
+    const node = nodeOf(literal);
+    if (aig.isGate(node) && literal === 2 * node) conjuncts.add(aig.left(node)).add(aig.right(node));
+  }
+  return [...conjuncts].filter((literal) => aig.isInput(nodeOf(literal)));
+}
+
+/** Makes the environments of a product, once all its circuits are built. Diagrams with the same resets share one. */
+export class Environments {
+  private readonly known = new Map<string, Environment>();
+  private readonly assumed: readonly ReturnType<typeof obey>[];
+  private readonly timing: readonly Literal[];
+  private readonly cuts: readonly Literal[];
+  /** The step on which a size is too small is still exact, so runs are cut off only after it. */
+  private readonly withinSizes: readonly Literal[];
+  /** The inputs that reset the design as a whole. */
+  private readonly portResets: readonly Literal[];
+
+  constructor(private readonly product: Product) {
+    const { aig, sampler, roles, precision } = product;
+    this.assumed = roles.assumed.map((binding) => obey(product.circuitOf(binding), precision.slots));
+    this.timing = roles.timedInputs.map(({ bits, clocks }) => sampler.changesOnlyAt(bits, clocks));
+    this.cuts = Object.values(product.cuts).flat();
+    this.withinSizes = this.cuts.map((cut) => not(previous(aig, cut)));
+    this.portResets = roles.resets.map((wire) => sampler.sample(bitsOf(wire)[0]));
   }
 
-  /** Gives more slots to the assumed diagrams with these indices. False if none can have more. */
-  grow(indices: readonly number[]): boolean {
-    const growing = indices.filter((index) => this.slots[index] < MOST_SLOTS);
-    for (const index of growing) this.slots[index] = Math.min(this.slots[index] * GROWTH, MOST_SLOTS);
-    if (growing.length > 0) this.current = this.build();
-    return growing.length > 0;
+  get all(): Environment[] {
+    return [...this.known.values()];
   }
 
-  private build(): Constraints {
-    const { aig } = this;
-    const tracked = this.assumed.map((circuit, index) => {
-      const { capacities, mustFinish, diagram } = circuit.automaton;
-      const tracker = trackAll(circuit, this.slots[index]);
-      const exceeded = circuit.exceeded.map((literal, which) => ({
-        literal: soFar(aig, literal),
-        message: `in the assumed diagram ${diagram.name}, ${capacities[which].message}`,
-      }));
-      const trusted = not(aig.any(exceeded.map(({ literal }) => literal)));
-      return {
-        fails: aig.and(
-          trusted,
-          tracker.some((move) => move.fails),
-        ),
-        often: mustFinish ? tracker.pending.map((pending) => not(aig.and(trusted, pending))) : [],
-        overflowed: soFar(aig, tracker.overflow),
-        exceeded,
-      };
-    });
-    const now = aig.all([...this.always, ...tracked.map(({ fails }) => not(fails))]);
-    const before = not(earlier(aig, not(now)));
-    const overflowed = tracked.map((one) => one.overflowed);
-    const exceeded = tracked.flatMap((one) => one.exceeded);
-    return {
-      now,
-      before,
-      throughout: aig.and(now, before),
-      often: [...this.often, ...tracked.flatMap((one) => one.often)],
-      overflowed,
-      exceeded,
-      inexact: aig.any([...overflowed, ...exceeded.map(({ literal }) => literal)]),
+  /**
+   * A verdict does not hang on its neighbours' resets, but for those of the buses, of what is assumed, and of other
+   * clocks, whose domains would otherwise start in any state.
+   */
+  of(binding: DesignBinding): Environment {
+    const { product } = this;
+    const { proved, assumed } = product.roles;
+    const { step } = product.circuitOf(binding);
+    const isBus = binding.bus !== undefined;
+    const counts = (other: DesignBinding): boolean =>
+      (isBus && other.bus !== undefined) || product.circuitOf(other).step !== step;
+    const aborts = [binding, ...proved.filter(counts), ...assumed].map((other) => product.circuitOf(other).abort);
+    const unique = new Set([...aborts, ...(isBus ? this.portResets : [])]);
+    const resets = [...unique].filter((literal) => literal !== FALSE).sort((a, b) => a - b);
+    return cached(this.known, String(resets), () => this.build(resets));
+  }
+
+  private build(resets: readonly Literal[]): Environment {
+    const { aig, sampler, hold, roles, claim, clockSteps, allCircuits } = this.product;
+    const { netlist } = roles;
+    const fromInputs = resets.filter((reset) => this.isUpToInputs(reset));
+    const held = resets.map((reset) => aig.or(not(aig.and(hold.holding, sampler.valid)), reset));
+    const joined = claim.freeResets ? [] : resets.filter((reset) => this.portResets.includes(reset));
+    const together = joined.slice(1).map((reset) => aig.or(not(sampler.valid), not(aig.xor(reset, joined[0]))));
+    const lasting = claim.freeResets ? [] : fromInputs.map((reset) => hold.isSeenByAll(aig.and(sampler.valid, reset)));
+    const capacities = claim.assumeCapacity ? allCircuits.flatMap((circuit) => circuit.capacities) : [];
+    const rules = [
+      ...netlist.constraints,
+      ...capacities.map(({ exceeded }) => not(exceeded)),
+      ...this.assumed.map(({ holds }) => holds),
+    ];
+
+    const lapses = this.assumed.flatMap((one) => one.lapses).filter(({ literal }) => literal !== FALSE);
+    const resetsAgain = aig.and(not(hold.holding), aig.any(fromInputs));
+    const constraints = [...held, ...together, ...lasting, ...this.timing, ...rules, ...this.withinSizes];
+    const uncut: ConstrainedSystem = {
+      aig,
+      constraints: constraints.filter((literal) => literal !== TRUE),
+      resets: hold.holding === FALSE ? [] : resets.flatMap((reset) => inputsForcedBy(aig, reset)),
+      preferences: [not(resetsAgain), ...lapses.map(({ literal }) => not(literal))],
+      words: [...groupBy(netlist.ports, ({ signal }) => signal).values()].map((bits) =>
+        bits.map(({ literal }) => literal),
+      ),
     };
+    const excused = roles.assumed.map((binding) => this.product.circuitOf(binding));
+    return {
+      system: { ...uncut, preferences: [...(uncut.preferences ?? []), ...this.cuts.map(not)] },
+      uncut,
+      often: [...clockSteps, ...this.assumed.flatMap(({ often }) => often)],
+      lapses,
+      releases: aig.any(
+        excused.filter(({ abort }) => fromInputs.includes(abort)).map(({ abort, step }) => aig.and(step, abort)),
+      ),
+      resetsAgain,
+      isConstrained: rules.length > 0,
+      joinsResets: together.length > 0,
+    };
+  }
+
+  /** Whether the environment alone decides a literal, whatever the design's registers hold. */
+  private isUpToInputs(literal: Literal): boolean {
+    const cone = markCone(this.product.aig, [literal]);
+    return this.product.roles.netlist.registers.every(({ bits }) => bits.every((bit) => !cone[nodeOf(bit)]));
   }
 }

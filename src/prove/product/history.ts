@@ -1,68 +1,147 @@
-import type { Aig, Literal } from "../../aig/index.js";
-import type { Block, Register, SizedLogic } from "../../automata/index.js";
-import { operandsOf } from "../../automata/index.js";
+// The latches in which diagrams remember the past. All the diagrams of a graph share them, and counters are narrowed.
+import { type Aig, type Literal, words } from "../../aig/index.js";
+import { type Block, operandsOf, type Register, type SizedLogic } from "../../automata/index.js";
+import { cached } from "../../base/index.js";
+import { addLatches } from "./latches.js";
+
+/** A block's wires and registers, by name. */
+export class Definitions {
+  private readonly wires: ReadonlyMap<string, SizedLogic>;
+  private readonly registers: ReadonlyMap<string, Register<SizedLogic>>;
+
+  constructor({ wires, registers }: Block<SizedLogic>) {
+    this.wires = new Map(wires.map(({ name, value }) => [name, value]));
+    this.registers = new Map(registers.map((register) => [register.name, register]));
+  }
+
+  wireOf(logic: SizedLogic): SizedLogic | undefined {
+    return logic.kind === "reference" ? this.wires.get(logic.name) : undefined;
+  }
+
+  registerOf(logic: SizedLogic): Register<SizedLogic> | undefined {
+    return logic.kind === "reference" ? this.registers.get(logic.name) : undefined;
+  }
+
+  /** Whether a register counts events: its value is made from itself and single bits, by adding and taking away. */
+  isCounter(register: Register<SizedLogic>): boolean {
+    const terms = new Set([register.next]);
+    let [adds, loops] = [false, false];
+    for (const term of terms) {
+      if (term.width === 1 || (term.kind === "constant" && term.value <= 1n)) continue;
+      const sources = this.sourcesOf(term);
+      if (!sources) return false;
+      adds ||= term.kind === "binary" && term.operator === "+";
+      loops ||= this.registerOf(term) === register;
+      for (const source of sources) terms.add(source);
+    }
+    return adds && loops && !register.timer;
+  }
+
+  /** The values that a term passes on, adds or subtracts. Nothing if it does anything else with them. */
+  private sourcesOf(term: SizedLogic): readonly SizedLogic[] | undefined {
+    const isZero = (part: SizedLogic): boolean => part.kind === "constant" && part.value === 0n;
+    const isMask = (part: SizedLogic): boolean => part.kind === "constant" && (part.value & (part.value + 1n)) === 0n;
+    switch (term.kind) {
+      case "choice":
+        return [term.whenTrue, term.whenFalse];
+      case "binary":
+        if (term.operator === "&" && isMask(term.right)) return [term.left];
+        return term.operator === "+" || term.operator === "-" ? [term.left, term.right] : undefined;
+      case "concat":
+        return term.parts.slice(0, -1).every(isZero) ? term.parts.slice(-1) : undefined;
+      case "slice":
+        return term.offset === 0 ? [term.operand] : undefined;
+      default: {
+        const value = this.wireOf(term) ?? this.registerOf(term)?.next;
+        return value && [value];
+      }
+    }
+  }
+}
+
+type Term = SizedLogic | Register<SizedLogic>;
+
+/** The strongly connected components that the roots reach, each after all those that it reaches. Tarjan's method. */
+function* stronglyConnected<T>(roots: readonly T[], successorsOf: (node: T) => readonly T[]): Generator<T[]> {
+  /** A node's place on the stack, or Infinity once its component is out. */
+  const places = new Map<T, number>();
+  const stack: T[] = [];
+  const path = [{ place: -1, lowest: -1, pending: [...roots] }];
+  while (path.length > 0) {
+    const top = path[path.length - 1];
+    const next = top.pending.pop();
+    if (next === undefined) {
+      path.pop();
+      const parent = path.at(-1);
+      if (parent) parent.lowest = Math.min(parent.lowest, top.lowest);
+      if (!parent || top.lowest < top.place) continue;
+      const component = stack.splice(top.place);
+      for (const node of component) places.set(node, Infinity);
+      yield component;
+    } else if (places.has(next)) {
+      top.lowest = Math.min(top.lowest, places.get(next) ?? Infinity);
+    } else {
+      places.set(next, stack.length);
+      path.push({ place: stack.length, lowest: stack.length, pending: [...successorsOf(next)] });
+      stack.push(next);
+    }
+  }
+}
 
 /**
- * The latches of the shared blocks of all diagrams in a graph. Registers with the same definition get the same ones:
- * the diagrams of a protocol each count the same transfers, and a proof would have to show that the copies agree.
+ * Gives registers with the same definition the same latches. The diagrams of a protocol each count the same transfers,
+ * and a proof would otherwise have to show that the copies agree.
  */
 export class History {
   private readonly numbers = new Map<string, number>();
-  private readonly latches = new Map<string, Literal[]>();
+  private readonly latches = new Map<string, words.Word>();
 
   constructor(private readonly aig: Aig) {}
 
-  get all(): Literal[] {
-    return [...this.latches.values()].flat();
-  }
-
-  /** The latches of each register of a block, given what stands for its clock and for each signal. */
+  /**
+   * The bits of each register of a block, of which only the low `stored` are latches. `context` tells apart blocks that
+   * step or are cut short differently, and `signal` gives what stands for a name.
+   */
   latchesOf(
     block: Block<SizedLogic>,
-    step: Literal,
-    signal: (name: string) => readonly Literal[],
-    widthOf: (register: Register<SizedLogic>) => number,
+    context: string,
+    signal: (name: string) => words.Word,
+    widthsOf: (register: Register<SizedLogic>) => { readonly width: number; readonly stored: number },
   ): Literal[] {
-    const wires = new Map(block.wires.map(({ name, value }) => [name, value]));
-    const registers = new Map(block.registers.map((register) => [register.name, register]));
+    const numbers = this.numberTerms(block, signal);
     return block.registers.flatMap((register) => {
-      const key = `${step} ${this.definitionOf(register, wires, registers, signal)}`;
-      const latches = this.latches.get(key) ?? Array.from({ length: widthOf(register) }, () => this.aig.addLatch(0));
-      this.latches.set(key, latches);
-      return latches;
+      const { width, stored } = widthsOf(register);
+      const key = `${context} ${numbers.get(register)}`;
+      return cached(this.latches, key, () => words.resize(addLatches(this.aig, stored), width));
     });
   }
 
-  /** Spells out a register and all that it reads, with each register named by the order in which it is met. */
-  private definitionOf(
-    root: Register<SizedLogic>,
-    wires: ReadonlyMap<string, SizedLogic>,
-    registers: ReadonlyMap<string, Register<SizedLogic>>,
-    signal: (name: string) => readonly Literal[],
-  ): string {
-    const met = new Map([[root, 0]]);
-    const spelled = new Map<SizedLogic, number>();
-    const detailOf = (logic: SizedLogic): unknown => {
-      if (logic.kind === "constant") return [logic.value, logic.unknown];
-      if (logic.kind === "signal") return signal(logic.name);
-      if (logic.kind === "slice") return logic.offset;
-      const register = logic.kind === "reference" ? registers.get(logic.name) : undefined;
-      if (register && !met.has(register)) met.set(register, met.size);
-      return register ? met.get(register) : "operator" in logic && logic.operator;
+  /** Numbers that are equal, in any blocks, only for terms with the same definition. A loop is spelled out as a whole. */
+  private numberTerms(block: Block<SizedLogic>, signal: (name: string) => words.Word): Map<Term, number> {
+    const definitions = new Definitions(block);
+    const partsOf = (term: Term): readonly Term[] => {
+      if ("next" in term) return [term.next, term.enable ?? [], term.asyncSet ?? []].flat();
+      const named = definitions.wireOf(term) ?? definitions.registerOf(term);
+      return named ? [named] : operandsOf(term);
     };
-    const spell = (logic: SizedLogic): number => {
-      const wire = logic.kind === "reference" ? wires.get(logic.name) : undefined;
-      if (wire) return spell(wire);
-      const known = spelled.get(logic);
-      if (known !== undefined) return known;
-      const text = `${logic.kind} ${logic.width} ${detailOf(logic)} ${operandsOf(logic).map(spell)}`;
-      const number = this.numbers.get(text) ?? this.numbers.size;
-      this.numbers.set(text, number);
-      spelled.set(logic, number);
-      return number;
+    const labelOf = (term: Term): string => {
+      if ("next" in term) return `register ${term.like.width} ${!term.enable} ${!term.asyncSet}`;
+      if (term.kind === "constant") return `${term.width}'${term.value} ${term.unknown}`;
+      const detail = term.kind === "signal" ? signal(term.name) : term.kind === "slice" ? term.offset : "";
+      return `${term.kind} ${term.width} ${"operator" in term ? term.operator : detail}`;
     };
-    const parts: string[] = [];
-    for (const [{ like, next, enable }] of met) parts.push(`${like.width} ${spell(next)} ${enable && spell(enable)}`);
-    return parts.join();
+    const numberOf = (text: string): number => cached(this.numbers, text, () => this.numbers.size);
+    const places = new Map<Term, number>(block.registers.map((register, place) => [register, place]));
+    const numbers = new Map<Term, number>();
+    for (const component of stronglyConnected<Term>(block.registers, partsOf)) {
+      const root = component.reduce((a, b) => ((places.get(b) ?? Infinity) < (places.get(a) ?? Infinity) ? b : a));
+      const met = new Map([[root, 0]]);
+      const nameOf = (part: Term): number | string => numbers.get(part) ?? `#${cached(met, part, () => met.size)}`;
+      const lines: string[] = [];
+      for (const [term] of met) lines.push(`${labelOf(term)} ${partsOf(term).map(nameOf)}`);
+      const whole = numberOf(lines.join(";"));
+      for (const [term, place] of met) numbers.set(term, place === 0 ? whole : numberOf(`${whole}#${place}`));
+    }
+    return numbers;
   }
 }

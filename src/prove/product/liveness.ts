@@ -1,5 +1,6 @@
-import { type Aig, FALSE, type Literal, markCone, nodeOf, not, words } from "../../aig/index.js";
-import { addLatches, driveLatches, earlier } from "./circuit.js";
+// Runs that go on for ever, as goals that a finite run can reach: a loop, or a number of fair rounds.
+import { type Aig, FALSE, type Literal, markCone, nodeOf, not, TRUE, words } from "../../aig/index.js";
+import { addLatches, driveLatches, earlier, increment } from "./latches.js";
 
 /** The infinite runs on which, from some frame on, `always` is true throughout and each of `often` again and again. */
 export interface Recurrence {
@@ -7,8 +8,13 @@ export interface Recurrence {
   readonly often: readonly Literal[];
 }
 
+export const EVERY_RUN: Recurrence = { always: TRUE, often: [] };
+
 export function both(aig: Aig, a: Recurrence, b: Recurrence): Recurrence {
-  return { always: aig.and(a.always, b.always), often: [...a.often, ...b.often] };
+  return {
+    always: aig.and(a.always, b.always),
+    often: [...new Set([...a.often, ...b.often])].filter((one) => one !== TRUE),
+  };
 }
 
 /** If `enabled` is true again and again, so is `taken`. The run guesses whether, and when, `enabled` stops for good. */
@@ -25,8 +31,8 @@ export interface Lasso {
 }
 
 /** Liveness as safety: guess where a loop begins, keep that state, and wait for it to come back. */
-export function lassoOf(aig: Aig, { always, often }: Recurrence, constraint: Literal): Lasso {
-  const marks = markCone(aig, [always, constraint, ...often]);
+export function lassoOf(aig: Aig, { always, often }: Recurrence, constraints: readonly Literal[]): Lasso {
+  const marks = markCone(aig, [always, ...constraints, ...often]);
   const state = aig.latches.map(({ literal }) => literal).filter((literal) => marks[nodeOf(literal)]);
   const begins = aig.addInput();
   const kept = addLatches(aig, state.length);
@@ -39,26 +45,24 @@ export function lassoOf(aig: Aig, { always, often }: Recurrence, constraint: Lit
   return { closed: aig.all([looping, ...seen, words.equal(aig, kept, state)]), begins };
 }
 
+/** Up to here rounds are counted with a latch for each, which gives simpler invariants. */
+const UNARY_ROUNDS = 32;
+
 /**
- * True once `always` has lasted for `2 ** power` rounds, in each of which all of `often` came. If that cannot happen
- * there is no lasso, and this is far easier to prove, since it needs no copy of the state.
+ * Gives, for a power of 2, the literal that `always` has lasted for so many rounds, in each of which all of `often`
+ * came. If that cannot happen there is no lasso, and this is far easier to prove, since it needs no copy of the state.
  */
-export function lastsRounds(aig: Aig, { always, often }: Recurrence, power: number): Literal {
+export function roundCounter(aig: Aig, { always, often }: Recurrence): (rounds: number) => Literal {
   const seen = addLatches(aig, often.length);
   const seenNow = often.map((event, index) => aig.or(event, seen[index]));
   const round = aig.all(seenNow);
-  const rounds = addLatches(aig, power + 1);
-  const counted = words.add(aig, rounds, words.resize([], rounds.length, false), round);
-  const next = [...seenNow.map((literal) => aig.and(literal, not(round))), ...counted];
-  driveLatches(
-    aig,
-    [...seen, ...rounds],
-    words.choose(
-      aig,
-      always,
-      next,
-      next.map(() => FALSE),
-    ),
-  );
-  return rounds[power];
+  const [unary, binary] = [addLatches(aig, UNARY_ROUNDS), addLatches(aig, 31)];
+  const next = [
+    ...seenNow.map((literal) => aig.and(literal, not(round))),
+    ...unary.map((latch, index) => aig.or(latch, aig.and(round, unary[index - 1] ?? TRUE))),
+    ...increment(aig, binary, round),
+  ];
+  const whileAlways = next.map((literal) => aig.mux(always, literal, FALSE));
+  driveLatches(aig, [...seen, ...unary, ...binary], whileAlways);
+  return (rounds) => unary[rounds - 1] ?? binary[Math.log2(rounds)];
 }

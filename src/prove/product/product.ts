@@ -1,146 +1,108 @@
-import { type Aig, FALSE, type Literal, nodeOf, not, TRUE } from "../../aig/index.js";
-import { compile, sizeAutomaton } from "../../automata/index.js";
-import { applySources } from "../../bind/index.js";
-import type { Space } from "../../engines/index.js";
-import type { ClockEdge, DesignSignal } from "../../rtl/index.js";
+// The product: the design and the automata of all its diagrams in one graph. What is assumed of its runs is in
+// environment.ts, and what is asked of them in ../obligations.
+import { type Aig, type Literal, nodeOf } from "../../aig/index.js";
+import { compile, type Logic, sizeAutomaton, substitute } from "../../automata/index.js";
+import { cached } from "../../base/index.js";
+import type { ClockEdge } from "../../rtl/index.js";
 import type { Claim } from "../options.js";
-import { Circuit, type Sampling } from "./circuit.js";
-import { Environment } from "./environment.js";
-import { bindCondition, type Condition, type Fairness, fairRuns } from "./fairness.js";
+import { AutomatonCircuit } from "./circuit.js";
+import { clockOf, ResetHold, Sampler } from "./clocks.js";
 import { History } from "./history.js";
-import { inputsForcedBy, isUpToInputs, ResetHold } from "./reset.js";
-import type { Bound, Roles } from "./roles.js";
-import { clockOf, Sampler } from "./sampling.js";
-import { Subject } from "./subject.js";
+import type { Roles } from "./roles.js";
+import { bitsOf, type DesignBinding, shapesOf } from "./signals.js";
 
-/** The runs that some diagrams are proved over. Diagrams with the same resets share one. */
-export interface Setting extends Space {
-  /** The environment resets an assumed diagram, which frees it from all that it owed. */
-  readonly reset: Literal;
-  /** More than reset is assumed. */
-  readonly constrained: boolean;
-  /** The reset is still being held. */
-  readonly holding: Literal;
+/**
+ * How much of what diagrams remember a product keeps. The sizes that suit any dump make a proof far harder than most
+ * designs need, so it is tried with less. Runs are cut off where that is too little, and the cut is checked or stated.
+ */
+export interface Precision {
+  /** The depth of the queues, and the top of the counters, in a user's diagrams. */
+  readonly queues: number;
+  readonly counters: number;
+  /** Both, in the rules of buses, or in every diagram if the claim sets `outstanding`. */
+  readonly outstanding: number;
+  /** How many overlapping transactions of an assumed diagram are told apart. Any more bind the inputs in no way. */
+  readonly slots: number;
 }
 
-export interface Entry {
-  readonly binding: Bound;
-  readonly subject: Subject;
-  readonly setting: Setting;
-}
+export type Cut = Exclude<keyof Precision, "slots">;
 
-/** The design, the diagrams and the assumptions in one graph. */
+export const AS_WRITTEN: Precision = { queues: Infinity, counters: Infinity, outstanding: Infinity, slots: 4 };
+
 export class Product {
   readonly aig: Aig;
   readonly sampler: Sampler;
   readonly hold: ResetHold;
-  readonly entries: readonly Entry[];
-  private readonly circuits = new Map<Bound, Circuit>();
-  private readonly settings = new Map<string, Setting>();
-  /** The edges of the top module's inputs that the design or a diagram steps on. */
-  private readonly clocks: ReadonlyMap<Literal, ClockEdge>;
+  /** On which frames each input that clocks the design or a diagram has its edge. */
+  readonly clockSteps: readonly Literal[];
+  private readonly circuits = new Map<DesignBinding, AutomatonCircuit>();
   private readonly history: History;
 
   constructor(
     readonly roles: Roles,
-    readonly fairness: readonly Fairness[],
     readonly claim: Claim,
-    private readonly mostDepth = Infinity,
+    readonly precision: Precision,
   ) {
-    const { netlist, proved, assumed } = roles;
+    const { netlist, proved, assumed, flows } = roles;
     this.aig = netlist.aig.clone();
     this.history = new History(this.aig);
-    const bindings = [...proved, ...assumed];
+    const bindings = [...proved, ...assumed, ...flows.flatMap(({ from, to }) => [from.binding, to.binding])];
     const clocks = [...netlist.clocks, ...bindings.map(clockOf)];
     this.sampler = new Sampler(this.aig, netlist, clocks);
+
     const ports = new Set(netlist.ports.map(({ literal, latch }) => nodeOf(latch ?? literal)));
     const isPrimary = ({ signal, bit }: ClockEdge): boolean =>
       Boolean(netlist.clock) || ports.has(nodeOf(signal.bits[bit]));
-    this.clocks = new Map(clocks.filter(isPrimary).map((clock) => [this.sampler.step(clock), clock]));
-    for (const binding of bindings) this.circuits.set(binding, this.build(binding));
+    const primary = new Map(clocks.filter(isPrimary).map((clock) => [this.sampler.step(clock), clock]));
     const derived = bindings
       .map((binding) => [this.circuitOf(binding), clockOf(binding)] as const)
       .filter(([, clock]) => !isPrimary(clock));
-    this.hold = new ResetHold(this.aig, claim.resetCycles ?? 1, this.clocks, derived);
-    this.entries = proved.map((binding) => this.enter(binding));
+    this.clockSteps = [...primary.keys()];
+    this.hold = new ResetHold(this.aig, claim.resetCycles ?? 1, primary, derived);
   }
 
-  /** Adds a diagram's automaton to the graph. */
-  private build(binding: Bound): Circuit {
-    const automaton = applySources(compile(binding.diagram, this.mostDepth), binding.sources);
-    const signals = new Map(
-      [...binding.sources].flatMap(([name, { signal }]) => (signal ? [[name, signal] as const] : [])),
-    );
-    const sampling: Sampling = {
-      step: this.sampler.step(clockOf(binding)),
-      signal: (name) => signals.get(name)?.bits.map((bit) => this.sampler.sample(bit)) ?? [],
-    };
-    return new Circuit(this.aig, sizeAutomaton(automaton, signals), sampling, this.history);
+  /** The diagram's automaton, which is added to the graph the first time. */
+  circuitOf(binding: DesignBinding): AutomatonCircuit {
+    return cached(this.circuits, binding, () => this.build(binding));
   }
 
-  get isCutDown(): boolean {
-    return [...this.circuits.values()].some(({ automaton }) => automaton.isCutDown);
+  /** Every automaton in the graph. */
+  get allCircuits(): AutomatonCircuit[] {
+    return [...this.circuits.values()];
   }
 
-  circuitOf(binding: Bound): Circuit {
-    return this.circuits.get(binding) ?? this.build(binding);
+  /** The steps on which each kind of size is too small. */
+  get cuts(): Record<Cut, Literal[]> {
+    const cuts = { queues: new Set<Literal>(), counters: new Set<Literal>(), outstanding: new Set<Literal>() };
+    for (const [binding, { overflows }] of this.circuits) {
+      for (const kind of ["queues", "counters"] as const) {
+        for (const literal of overflows[kind]) cuts[this.cutOf(binding, kind)].add(literal);
+      }
+    }
+    return { queues: [...cuts.queues], counters: [...cuts.counters], outstanding: [...cuts.outstanding] };
   }
 
-  /** The condition is true, out of reset, as the diagram would read it. */
-  condition(condition: Condition, owner: Bound): Literal {
-    return this.build(bindCondition(condition, owner, this.roles.space, this.claim)).begin;
+  private cutOf({ protocol }: DesignBinding, kind: Cut): Cut {
+    return protocol !== undefined || this.claim.outstanding !== undefined ? "outstanding" : kind;
   }
 
-  private enter(binding: Bound): Entry {
-    const circuit = this.circuitOf(binding);
-    const fairness = fairRuns(this.aig, binding.diagram.mustFinish ? this.fairness : [], circuit.step, (condition) =>
-      this.condition(condition, binding),
-    );
-    return { binding, subject: new Subject(circuit, fairness), setting: this.settingOf(binding) };
+  private build(binding: DesignBinding): AutomatonCircuit {
+    const { aig, sampler, history, precision } = this;
+    const { diagram, sources, enable } = binding;
+    const constants = new Map<string, Logic>();
+    for (const [name, source] of sources) if ("constant" in source) constants.set(name, source.constant);
+    const compiled = compile(diagram, { mostDepth: precision[this.cutOf(binding, "queues")] });
+    const automaton = sizeAutomaton(substitute(compiled, constants), shapesOf(binding));
+
+    const sampled = new Map<string, Literal[]>();
+    const signal = (name: string): Literal[] =>
+      cached(sampled, name, () => {
+        const source = sources.get(name);
+        return source ? bitsOf(source).map((bit) => sampler.sample(bit)) : [];
+      });
+    const enabled = enable ? [sampler.sample(bitsOf(enable)[0])] : [];
+    const step = aig.all([sampler.step(clockOf(binding)), ...enabled]);
+    const mostCount = precision[this.cutOf(binding, "counters")];
+    return new AutomatonCircuit(aig, automaton, { step, signal }, { history, mostCount });
   }
-
-  /**
-   * A diagram's verdict does not hang on its neighbours' resets, but for those of its own bus, of what is assumed, and
-   * of other clocks, whose domains would otherwise start in any state.
-   */
-  private settingOf(binding: Bound): Setting {
-    const { aig, roles } = this;
-    const { holding } = this.hold;
-    const isFree = (reset: Literal): boolean => isUpToInputs(aig, roles.netlist, reset);
-    const { step } = this.circuitOf(binding);
-    const counts = (other: Bound): boolean =>
-      other === binding ||
-      (other.bus !== undefined && other.bus === binding.bus) ||
-      this.circuitOf(other).step !== step;
-    const aborts = [...roles.proved.filter(counts), ...roles.assumed].map((other) => this.circuitOf(other).abort);
-    const resets = [...new Set(aborts)].filter((literal) => literal !== FALSE).sort((a, b) => a - b);
-    const known = this.settings.get(String(resets));
-    if (known) return known;
-
-    const assumed = roles.assumed.map((other) => this.circuitOf(other));
-    const capacities = this.claim.assumeCapacity ? [...this.circuits.values()].flatMap(({ exceeded }) => exceeded) : [];
-    const held = aig.or(not(aig.and(holding, this.sampler.valid)), aig.all(resets));
-    const lasting = resets.filter(isFree).map((reset) => this.hold.isSeenByAll(aig.and(this.sampler.valid, reset)));
-    const rules = [...roles.netlist.constraints, ...capacities.map(not)];
-    const ticking = [...this.clocks.keys()].filter((literal) => literal !== TRUE);
-    const setting = {
-      aig,
-      environment: new Environment(aig, [held, ...lasting, ...rules], ticking, assumed),
-      wasted: aig.and(not(holding), aig.any(resets.filter(isFree))),
-      resets: holding === FALSE ? [] : resets.flatMap((reset) => inputsForcedBy(aig, reset)),
-      history: this.history.all,
-      buses: busesOf(roles),
-      reset: aig.any(assumed.filter(({ abort }) => isFree(abort)).map(({ abort, step }) => aig.and(step, abort))),
-      constrained: rules.length + assumed.length > 0,
-      holding,
-    };
-    this.settings.set(String(resets), setting);
-    return setting;
-  }
-}
-
-function busesOf({ netlist }: Roles): Literal[][] {
-  const buses = new Map<DesignSignal, Literal[]>(netlist.ports.map(({ signal }) => [signal, []]));
-  for (const { signal, literal } of netlist.ports) buses.get(signal)?.push(literal);
-  return [...buses.values()];
 }

@@ -1,15 +1,18 @@
-import { FALSE, type Literal, not, TRUE, words } from "../../aig/index.js";
-import { addLatches, type Circuit, driveLatches, type Move } from "./circuit.js";
+// Latches that follow a diagram's transactions: all of them, as the dump checker does, or one that is guessed.
+import { type Aig, FALSE, type Literal, not, TRUE, words } from "../../aig/index.js";
+import { type Gates, stepTransactions } from "../../automata/index.js";
+import { lazy } from "../../base/index.js";
+import type { AutomatonCircuit, Move } from "./circuit.js";
+import { addLatches, driveLatches, zeros } from "./latches.js";
 
-/** Follows some or all of a diagram's transactions. */
 export interface Tracker {
   /** Some transaction that it follows makes such a move on this frame. */
   some(event: (move: Move) => Literal): Literal;
-  /** For each place that can hold a transaction: one is there before this frame. */
+  /** For each slot: a transaction is in it before this frame. */
   readonly open: readonly Literal[];
-  /** For each place: the same one is there before this frame and after it. */
+  /** For each slot: the same one is in it before this frame and after it. */
   readonly pending: readonly Literal[];
-  /** A transaction begins for which there is no place. */
+  /** A transaction begins for which there is no slot. */
   readonly overflow: Literal;
 }
 
@@ -18,81 +21,99 @@ interface Taken {
   readonly move: Move;
 }
 
-function someOf({ aig }: Circuit, taken: readonly Taken[]): Tracker["some"] {
+/** Whether a transaction stays open after a move. */
+type Stays = (move: Move) => Literal;
+
+const asDefined: Stays = (move) => move.stays;
+
+/**
+ * The same until a transaction fails, and it reads only the locators. A proof about the handshake then need not know
+ * the payload.
+ */
+export const untilPlaced: Stays = (move) => not(move.allPlaced);
+
+const gatesOf = (aig: Aig): Gates<Literal> => ({ and: (a, b) => aig.and(a, b), not, any: (terms) => aig.any(terms) });
+
+function someOf(aig: Aig, taken: readonly Taken[]): Tracker["some"] {
   return (event) => aig.any(taken.map(({ when, move }) => aig.and(when, event(move))));
-}
-
-const zeros = (width: number): words.Word => words.resize([], width);
-
-/** Whether every transaction ends on its first step. */
-export function isOneStep(circuit: Circuit): boolean {
-  return circuit.automaton.transaction.locators.length <= 1;
 }
 
 /**
  * The complement automaton: on a step where `pick` is 1 it follows the transaction that the trigger would begin,
- * whether or not another is open, until `ends`. A framing that ends late or never reads less of the automaton, and
- * has every real transaction among its runs.
+ * whether or not another is open. One that `stays` longer reads less of the automaton, and has every real transaction
+ * among its runs.
  */
-export function guessOne(circuit: Circuit, pick: Literal, ends: (move: Move) => Literal): Tracker {
-  const { aig, step } = circuit;
+function guessOne(circuit: AutomatonCircuit, pick: Literal, stays: Stays): Tracker {
+  const { aig, step, abort } = circuit;
   const open = aig.addLatch(0);
   const state = addLatches(aig, circuit.stateWidth);
-  // Masking, rather than clearing, spares the proof a lemma for every bit.
-  const masked = state.map((literal) => aig.and(open, literal));
+  // Masking, rather than clearing, spares the proof a clause for every bit.
+  const goesOn = aig.and(open, not(aig.and(abort, circuit.begin)));
+  const masked = state.map((literal) => aig.and(goesOn, literal));
   const anythingLearned = Array.from({ length: circuit.learnedWidth }, () => aig.addInput());
   const move = circuit.move(masked, anythingLearned);
-  const active = aig.mux(open, not(circuit.abort), aig.and(circuit.begin, pick));
-  const stays = aig.and(active, not(ends(move)));
-  driveLatches(aig, [open, ...state], [stays, ...move.next], step);
-  return {
-    some: someOf(circuit, [{ when: aig.and(step, active), move }]),
-    open: [open],
-    pending: [aig.and(open, aig.or(not(step), stays))],
-    overflow: FALSE,
-  };
+  const conditions = { step, abort, begin: aig.and(circuit.begin, pick) };
+  const slot = { open, stays: stays(move), blocks: TRUE };
+  const { advances, kept, begins } = stepTransactions(gatesOf(aig), conditions, [slot]);
+  aig.setNext(open, aig.or(kept[0], aig.and(begins, slot.stays)));
+  driveLatches(aig, state, move.next, step);
+  const taken = { when: aig.or(advances[0], begins), move };
+  return { some: someOf(aig, [taken]), open: [open], pending: kept, overflow: FALSE };
 }
 
-/**
- * Follows every transaction, as the dump checker does. Overlapping ones take up to `slots` places, and those that
- * reach the same state share one.
- */
-export function trackAll(circuit: Circuit, slots = 1): Tracker {
+/** Follows every transaction. Overlapping ones take up to `slots` places, and those in the same state share one. */
+export function trackAll(circuit: AutomatonCircuit, slots = 1, stays = asDefined): Tracker {
   const { aig, step } = circuit;
-  const { exclusive } = circuit.automaton;
+  const { mostOpen } = circuit.automaton;
   const learned = addLatches(aig, circuit.learnedWidth);
-  const goesOn = ({ when, move }: Taken): Literal => aig.and(when, not(aig.or(move.fails, move.passes)));
-  const places = Array.from({ length: isOneStep(circuit) ? 0 : exclusive ? 1 : slots }, () => {
+  const places = Array.from({ length: Math.min(mostOpen, slots) }, () => {
     const open = aig.addLatch(0);
     const state = addLatches(aig, circuit.stateWidth);
-    return { open, state, when: aig.all([step, open, not(circuit.abort)]), move: circuit.move(state, learned) };
+    const move = circuit.move(state, learned);
+    return { open, state, move, stays: stays(move), blocks: move.blocks === move.stays ? stays(move) : move.blocks };
   });
-  const blocked = exclusive ? aig.any(places.map(goesOn)) : FALSE;
-  const fresh = {
-    when: aig.all([step, circuit.begin, not(blocked)]),
-    move: circuit.move(zeros(circuit.stateWidth), learned),
-  };
-  const taken = [...places, fresh];
-  const needsPlace = taken.map((one, index) => {
-    const rivals = exclusive ? [] : taken.slice(0, index);
-    const twins = rivals.map((other) => aig.and(goesOn(other), words.equal(aig, one.move.next, other.move.next)));
-    return aig.and(goesOn(one), not(aig.any(twins)));
+  const { advances, kept, begins } = stepTransactions(gatesOf(aig), circuit, places);
+  const fresh = circuit.move(zeros(circuit.stateWidth), learned);
+  const taken = [...places.map(({ move }, slot) => ({ when: advances[slot], move })), { when: begins, move: fresh }];
+  const goesOn = taken.map(({ when, move }) => aig.and(when, stays(move)));
+  const needsSlot = taken.map(({ move }, index) => {
+    const rivals = mostOpen > 1 ? taken.slice(0, index) : [];
+    const twins = rivals.map((other, at) => aig.and(goesOn[at], words.equal(aig, move.next, other.move.next)));
+    return aig.and(goesOn[index], not(aig.any(twins)));
   });
 
-  let homeless = places.length > 0 ? needsPlace[places.length] : FALSE;
-  for (const [index, { open, state, move }] of places.entries()) {
-    const kept = needsPlace[index];
-    const next = words.choose(aig, kept, [TRUE, ...move.next], [homeless, ...fresh.move.next]);
+  let homeless = places.length > 0 ? needsSlot[places.length] : FALSE;
+  for (const [slot, { open, state, move }] of places.entries()) {
+    const next = words.choose(aig, needsSlot[slot], [TRUE, ...move.next], [homeless, ...fresh.next]);
     driveLatches(aig, [open, ...state], next, step);
-    homeless = aig.and(homeless, kept);
+    homeless = aig.and(homeless, needsSlot[slot]);
   }
   const learn = (before: words.Word, { when, move }: Taken): words.Word =>
     words.choose(aig, when, move.learn(before), before);
   driveLatches(aig, learned, taken.reduce(learn, learned));
   return {
-    some: someOf(circuit, taken),
+    some: someOf(aig, taken),
     open: places.map(({ open }) => open),
-    pending: places.map(({ open }, index) => aig.mux(step, needsPlace[index], open)),
-    overflow: exclusive ? FALSE : homeless,
+    pending: mostOpen > 1 ? places.map(({ open }, slot) => aig.mux(step, needsSlot[slot], open)) : kept,
+    overflow: mostOpen > 1 ? homeless : FALSE,
   };
+}
+
+/** The ways to follow the transactions of a diagram that is to be proved. They share one guess, and so their runs. */
+export interface Framings {
+  /** From every trigger, and for ever: a part's cone then holds only its own locators. */
+  readonly endless: () => Tracker;
+  /** From every trigger, until every label is placed. */
+  readonly untilPlaced: () => Tracker;
+  /** Just the transactions that the diagram begins. */
+  readonly exact: () => Tracker;
+}
+
+export function framingsOf(circuit: AutomatonCircuit): Framings {
+  const { aig, automaton } = circuit;
+  const pick = lazy(() => aig.addInput());
+  const guessing = (stays: Stays): (() => Tracker) => lazy(() => guessOne(circuit, pick(), stays));
+  const exact = automaton.mostOpen > 1 ? guessing(asDefined) : lazy(() => trackAll(circuit));
+  if (automaton.mostOpen === 0) return { exact, untilPlaced: exact, endless: exact };
+  return { exact, untilPlaced: guessing(untilPlaced), endless: guessing(() => TRUE) };
 }
