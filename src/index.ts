@@ -1,8 +1,23 @@
 // The library's face. Later releases keep all that is exported here; docs/library.md describes it.
 export { InputError, type Shard } from "./base/index.js";
 export { loadProtocol, PROTOCOL_NAMES } from "./bind/index.js";
+export type {
+  BusTraffic,
+  CheckReport,
+  CheckResult,
+  Coverage,
+  Failure,
+  FoundBus,
+  Latency,
+  SeenValue,
+  TransactionRecord,
+  Unchecked,
+  Verdict,
+  Warning,
+  WarningKind,
+  Waveform,
+} from "./check/index.js";
 export { checkStatus, type Selection } from "./check/index.js";
-export type * from "./check/results.js";
 export {
   type Diagram,
   DiagramError,
@@ -24,8 +39,19 @@ export {
 export * from "./library.js";
 export type { Monitor, MonitorFile, MonitorOptions, MonitorRequest } from "./monitor/index.js";
 export type { Project, ProjectOptions, Waiver } from "./project/index.js";
+export type {
+  Assumption,
+  ProductSize,
+  ProofFailure,
+  ProofMethod,
+  ProofPart,
+  ProofPartKind,
+  ProofVerdict,
+  ProveReport,
+  ProveResult,
+  Unproved,
+} from "./prove/index.js";
 export { type ProveOptions, proveStatus } from "./prove/index.js";
-export type * from "./prove/results.js";
 export type { ReachOptions, ReachReport } from "./reach/index.js";
 export { formatDiff, formatProof, formatReport, formatStatistics, htmlOf, junitOf, svgOf } from "./report/index.js";
 export type { RtlSources } from "./rtl/index.js";

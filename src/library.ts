@@ -14,7 +14,7 @@ import * as transactions from "./transactions/index.js";
 import * as wavedrom from "./wavedrom/index.js";
 
 /** `strict` changes no report, and is taken so that a project's options can be handed on whole. */
-export type CheckOptions = Omit<transactions.TrafficOptions, "observe" | "rules" | "onePass" | "warnings"> & {
+export type CheckOptions = Omit<transactions.TrafficOptions, "observe" | "rules" | "onePass"> & {
   readonly strict?: boolean;
 };
 

@@ -15,6 +15,7 @@ const CHECKING = [
   "lastStep",
   "coverage",
   "fuseAfter",
+  "warnings",
   "flows",
   "memories",
   "traffic",

@@ -27,8 +27,8 @@ function checkContradiction({ verdict, results, errors, unchecked, dumps, shard 
   return shard && !isDeepStrictEqual(traces, shard.items) ? "it does not list the dumps of its shard" : undefined;
 }
 
-function proofContradiction({ verdict, results, nonzeno, shard }: ProveReport): string | undefined {
-  if (verdict !== reportVerdict(results, nonzeno)) return `its verdict, ${verdict}, does not fit its parts`;
+function proofContradiction({ verdict, results, nonzeno, unchecked, shard }: ProveReport): string | undefined {
+  if (verdict !== reportVerdict(results, nonzeno, unchecked)) return `its verdict, ${verdict}, does not fit its parts`;
   const parts = results.flatMap((result) => result.parts);
   return shard && parts.length !== shard.items.length ? "it does not list the parts of its shard" : undefined;
 }

@@ -1,4 +1,5 @@
 // The page's style sheet and its one script.
+import { createRequire } from "node:module";
 import { Markup } from "./markup.js";
 
 export const PAGE_STYLE = new Markup(`
@@ -63,3 +64,9 @@ for (const link of document.querySelectorAll("a[href^='#']")) {
 filter.hidden = false;
 update();
 `);
+
+/** By which the page's policy lets that script run. `node:crypto` is slow to load, and most runs write no page. */
+export function scriptHash(): string {
+  const { createHash }: typeof import("node:crypto") = createRequire(import.meta.url)("node:crypto");
+  return createHash("sha256").update(PAGE_SCRIPT.text).digest("base64");
+}

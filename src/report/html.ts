@@ -1,9 +1,8 @@
 // The HTML report: the failures first, then what was and was not checked, then every other result.
-import { createHash } from "node:crypto";
 import { counted, groupBy } from "../base/index.js";
 import type { CheckResult, FoundBus } from "../check/index.js";
 import { drawingKey } from "../diagram/index.js";
-import { PAGE_SCRIPT, PAGE_STYLE } from "./html-assets.js";
+import { PAGE_SCRIPT, PAGE_STYLE, scriptHash } from "./html-assets.js";
 import { badge, briefBody, fullBody, signalsHtml } from "./html-result.js";
 import { type Content, markup } from "./markup.js";
 import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture.js";
@@ -139,12 +138,11 @@ export function htmlOf(report: Report): string {
   const idle = diagrams.filter((group) => group.every(({ outcome }) => outcome === "vacuous")).map(([entry]) => entry);
   const exercised = diagrams.filter((group) => group.some(({ outcome }) => outcome !== "vacuous"));
   const idleLinks = markup`<p id="idle">${idle.map((entry, index) => [index > 0 && ", ", link(entry)])}</p>`;
-  const scriptHash = createHash("sha256").update(PAGE_SCRIPT.text).digest("base64");
   return markup`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash()}'">
 <title>rtd ${command}: ${verdict}</title>
 <style>${PAGE_STYLE}${PICTURE_STYLE}${TRAFFIC_STYLE}</style>
 <svg class="rtd definitions" width="0" height="0" aria-hidden="true">${PICTURE_DEFINITIONS}</svg>

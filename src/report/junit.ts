@@ -53,6 +53,8 @@ function entryCase(entry: Entry, partial: boolean, strict: boolean): TestCase {
     const message = first ? failureText(first, result) : tally;
     return { ...common, status: "failure", message, type: first?.kind, details: failureDetails(entry) };
   }
+  if (strict && "parts" in result && result.outstanding !== undefined)
+    return { ...common, status: "error", message: tally, type: "limit" };
   if (outcome === "pass" || outcome === "waived" || outcome === "advice") return common;
   // What gives exit status 3 must not look green.
   const noAnswer = outcome === "unknown" ? !partial || !("parts" in result) : strict;

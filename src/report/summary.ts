@@ -104,11 +104,12 @@ function unanswered({ results, unchecked = [] }: CheckReport): Message[] {
   return [{ subject: "rtd", text: `nothing was checked, since no ${cause}` }];
 }
 
-function proofTally({ verdict, parts, depth }: ProveResult): string {
+function proofTally({ verdict, parts, depth, outstanding }: ProveResult): string {
   if (verdict === "vacuous") return parts.find((part) => part.verdict === "vacuous")?.note ?? "can never start";
   const refuted = parts.filter((part) => part.verdict === "fail").map(({ name }) => name);
   if (refuted.length > 0) return `refuted: ${refuted.join("; ")}`;
   const proved = `${parts.filter((part) => part.verdict === "proved").length} of ${counted(parts.length, "part")} proved`;
+  if (verdict === "proved" && outstanding !== undefined) return `${proved}, with at most ${outstanding} outstanding`;
   return verdict === "unknown" && depth ? `${proved}, no counterexample within ${counted(depth, "step")}` : proved;
 }
 
@@ -118,7 +119,8 @@ function proofEntry(report: ProveReport, result: ProveResult): Entry {
   );
   return {
     ...entryOf(report, result),
-    outcome: result.verdict === "proved" ? "pass" : result.verdict,
+    outcome:
+      result.verdict === "proved" ? "pass" : result.advice && result.verdict !== "vacuous" ? "advice" : result.verdict,
     subject: report.top,
     tally: proofTally(result),
     dump: cex?.path,
@@ -134,15 +136,31 @@ export function summarize(report: Report): Summary {
   const common = { verdict: report.verdict, partial };
   const isVacuous = report.verdict === "vacuous" && !partial;
   if (isProof(report)) {
-    const stuck = { subject: report.top, text: "the design can reach a state in which time never advances again" };
+    const about = (text: string): Message => ({ subject: report.top, text });
+    const unchecked = (report.unchecked ?? []).map((each) => ({ ...each, trace: report.top }));
+    const errors = [
+      ...(report.nonzeno === false ? [about("the design can reach a state in which time never advances again")] : []),
+      ...unchecked.filter(({ requested }) => requested).map(uncheckedMessage),
+    ];
+    if (errors.length === 0 && !partial && report.verdict !== "proved" && report.verdict !== "fail") {
+      const isExplained = report.results.some(({ verdict, advice }) => verdict === "unknown" && !advice);
+      if (!isExplained)
+        errors.push(
+          about(
+            isVacuous && report.results.every(({ verdict }) => verdict !== "proved")
+              ? "nothing was proved"
+              : "the proof has no answer",
+          ),
+        );
+    }
     return {
       ...common,
       command: "prove",
       entries: report.results.map((result) => proofEntry(report, result)),
-      errors: report.nonzeno === false ? [stuck] : isVacuous ? [{ subject: "rtd", text: "nothing was proved" }] : [],
-      warnings: report.warnings.map((text) => ({ subject: report.top, text })),
+      errors,
+      warnings: report.warnings.map(about),
       buses: [],
-      unchecked: [],
+      unchecked: unchecked.map(uncheckedMessage),
       idleDumps: [],
       assumptions: report.assumptions.map(({ text }) => text),
     };
@@ -208,7 +226,7 @@ export function waiverText({ result }: Entry): string | undefined {
 
 /** What a result says beside its counts: its advice, and its notes. */
 export function remarksOf({ result }: Entry): string[] {
-  if ("parts" in result) return [];
+  if ("parts" in result) return result.advice && result.verdict === "fail" ? [`Advice only: ${result.advice}`] : [];
   const [first] = result.advice?.failures ?? [];
   const advice =
     result.advice && `${first ? `${failureText(first, result)}. ` : ""}Advice only: ${result.advice.reason}`;

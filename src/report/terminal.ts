@@ -62,8 +62,7 @@ function headline(failure: Failure, result: BoundDiagram): string {
 }
 
 /** One failure in full: its time and cause, the request and values, the diagram's line, and the waveform. */
-export function describeFailure(failure: Failure, given: BoundDiagram | string | undefined): string[] {
-  const result = typeof given === "object" ? given : { diagram: "", scope: "", signals: {}, timescale: given };
+export function describeFailure(failure: Failure, result: BoundDiagram): string[] {
   const { place, part, expected, seen, request, waveform } = failure;
   if (place.text === "" && !waveform) return [printable(failureText(failure, result))];
   const values = valuesText(failure, result);

@@ -1,37 +1,9 @@
 // The flags of `rtd check`.
 import { type Command, Option } from "commander";
-import { parseShard, type Shard } from "../../base/index.js";
-import {
-  addBindingFlags,
-  addDiagramFlags,
-  type BindingFlags,
-  collect,
-  type DiagramFlags,
-  wholeNumber,
-} from "../flags.js";
-import { addOutputOptions, type OutputFlags } from "../outputs.js";
-
-interface FarmFlags {
-  readonly jobs?: number;
-  readonly shard?: Shard;
-  readonly slurm?: boolean;
-  readonly sbatch?: readonly string[];
-  readonly slurmDir?: string;
-}
-
-export interface CheckFlags extends DiagramFlags, BindingFlags, FarmFlags, OutputFlags {
-  readonly config?: string | false;
-  readonly strict?: boolean;
-  readonly maxFailures?: number;
-  readonly lastStep?: boolean;
-  readonly flow?: readonly string[];
-  readonly memory?: readonly string[];
-  readonly allowDrops?: boolean;
-  readonly ignore?: readonly string[];
-  readonly failFast?: boolean;
-  readonly coverage?: boolean;
-  readonly reader?: "native" | "vcd-stream";
-}
+import { parseShard } from "../../base/index.js";
+import { addBindingFlags, addDiagramFlags, collect, wholeNumber } from "../flags.js";
+import { addOutputOptions } from "../outputs.js";
+import type { CheckFlags } from "./run.js";
 
 const EXAMPLES = `
 Examples:

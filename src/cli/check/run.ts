@@ -1,15 +1,37 @@
 // Runs `rtd check`: hands its flags to the library, prints the report and gives the exit status.
 import { basename } from "node:path";
-import { InputError, isFolder, isPattern, printable } from "../../base/index.js";
+import { InputError, isFolder, isPattern, printable, type Shard } from "../../base/index.js";
 import { type CheckOptions, checkStatus } from "../../check/index.js";
 import type { FarmReport } from "../../farm/index.js";
 import { loadProject } from "../../project/index.js";
 import { formatDumps, formatRemarks, formatReport } from "../../report/index.js";
 import { checkTraffic, parseFlow, parseMemory } from "../../transactions/index.js";
 import { splitArguments } from "../diagrams.js";
+import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
 import { progressLine, usesColour, warn } from "../terminal.js";
-import type { CheckFlags } from "./command.js";
+
+interface FarmFlags {
+  readonly jobs?: number;
+  readonly shard?: Shard;
+  readonly slurm?: boolean;
+  readonly sbatch?: readonly string[];
+  readonly slurmDir?: string;
+}
+
+export interface CheckFlags extends DiagramFlags, BindingFlags, FarmFlags, OutputFlags {
+  readonly config?: string | false;
+  readonly strict?: boolean;
+  readonly maxFailures?: number;
+  readonly lastStep?: boolean;
+  readonly flow?: readonly string[];
+  readonly memory?: readonly string[];
+  readonly allowDrops?: boolean;
+  readonly ignore?: readonly string[];
+  readonly failFast?: boolean;
+  readonly coverage?: boolean;
+  readonly reader?: "native" | "vcd-stream";
+}
 
 const PROGRESS_AFTER_MS = 700;
 const REDRAW_MS = 150;
@@ -27,10 +49,10 @@ export async function concludeCheck(report: FarmReport, flags: OutputFlags): Pro
 
 /** Words how far the reading of a dump has got, unless it is over quickly. */
 function progressOf(path: string, show: (text: string) => void): CheckOptions["onProgress"] {
-  const began = performance.now();
+  const began = Date.now();
   let nextDraw = began + PROGRESS_AFTER_MS;
   return (done, total) => {
-    const now = performance.now();
+    const now = Date.now();
     if (now < nextDraw) return;
     nextDraw = now + REDRAW_MS;
     const share = total ? `${Math.floor((100 * done) / total)}%, ` : "";

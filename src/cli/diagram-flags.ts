@@ -1,1 +1,0 @@
-export { addBindingFlags, addDiagramFlags, type BindingFlags, type DiagramFlags } from "./flags.js";

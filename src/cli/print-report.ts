@@ -1,1 +1,0 @@
-export { usesColour } from "./terminal.js";

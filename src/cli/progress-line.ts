@@ -1,1 +1,0 @@
-export { progressLine } from "./terminal.js";
