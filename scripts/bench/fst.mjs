@@ -1,80 +1,76 @@
-// `rtd check` with ten diagrams on the FST of a dump of 400 MB as VCD, beside fst2vcd converting that FST.
+// Reading chosen signals of an FST, beside GTKWave's C reader; and `rtd check` on an FST, beside itself on the VCD.
 import { deepStrictEqual } from "node:assert";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { checkCommand, met, passedReport, sizeOf, TEN_DIAGRAMS } from "./checking.mjs";
-import { simulatedDump } from "./dumps.mjs";
-import {
-  cached,
-  compare,
-  formatMegabytes,
-  formatRatio,
-  formatSeconds,
-  hardwareLine,
-  long,
-  markdownTable,
-  note,
-  run,
-} from "./support.mjs";
+import { fileURLToPath } from "node:url";
+import { bundleSources } from "../bundle-sources.mjs";
+import { writeAxiDump } from "./axi-dump.mjs";
+import { checkCommand, passedReport, sizeOf } from "./checking.mjs";
+import { busAmongOthers } from "./scan/dumps.mjs";
+import { cached, compare, formatMegabytes, formatSeconds, markdownTable, root, run, scale } from "./support.mjs";
 
-const LEAST_SPEEDUP = 10;
-const MOST_MEGABYTES = 200;
-const FLAGS = { LZ4: "--fourpack", zlib: "--zlibpack", FastLZ: "--fastpack", "gzip wrapper": "--compress" };
-const CASES = [
-  ["icarus", 400, "LZ4"],
-  ["icarus", 400, "zlib"],
-  ...(long
-    ? [
-        ["icarus", 400, "FastLZ"],
-        ["icarus", 400, "gzip wrapper"],
-        ["verilator", 2000, "LZ4"],
-      ]
-    : []),
-];
+const PACKINGS = { LZ4: "--fourpack", zlib: "--zlibpack" };
 
+/** Does what fst/read.c does, with our reader. */
+const READER = `
+import { walkSignals } from "./src/base/index.ts";
+import { openDump } from "./src/trace/index.ts";
+const [path, prefix] = process.argv.slice(2);
+const dump = await openDump(path);
+const signals = [...walkSignals(dump.root)].filter(({ name }) => name.startsWith(prefix));
+let total = 0;
+await dump.read([...new Set(signals.flatMap(({ pieces }) => pieces))], (records) => {
+  for (let at = 0; at < records.length; at += 3) total += records[at] >= 0;
+  return true;
+});
+console.log(total);`;
+
+/** Debian's Verilator carries the source of GTKWave's library. */
+function buildPeer(output) {
+  const folder = join(run(["verilator", "--getenv", "VERILATOR_ROOT"]).stdout.trim(), "include", "gtkwave");
+  const sources = [
+    join(root, "scripts", "bench", "fst", "read.c"),
+    ...["fstapi.c", "lz4.c", "fastlz.c"].map((name) => join(folder, name)),
+  ];
+  run(["gcc", "-O2", "-w", `-I${folder}`, '-DFST_CONFIG_INCLUDE="fst_config.h"', ...sources, "-lz", "-o", output]);
+}
+
+const peer = cached("fst-read", buildPeer);
+const reader = fileURLToPath(await bundleSources(READER, join(root, "dist", "fst-read.js")));
 const countsOf = (result) => passedReport(result).results.map(({ diagram, passed, open }) => [diagram, passed, open]);
 
-function timeCase([simulator, megabytes, packing], converted) {
-  const vcd = simulatedDump({ simulator, megabytes });
-  const flag = FLAGS[packing];
-  const fst = cached(`${simulator}-soc-${megabytes}${flag.slice(1)}.fst`, (path) => run(["vcd2fst", flag, vcd, path]));
-  note(`timing ${packing}`);
-  const { ours, peer, node } = compare({
-    ours: checkCommand(TEN_DIAGRAMS, fst),
-    peer: ["fst2vcd", "-f", fst, "-o", converted],
-    node: [process.execPath, "-e", "0"],
+function row(work, vcd, packing) {
+  const name = `${vcd.split("/").at(-1)}-${packing}.fst`;
+  const fst = cached(name, (path) => run(["vcd2fst", PACKINGS[packing], vcd, path]));
+  const { read, c, ofFst, ofVcd } = compare({
+    read: [process.execPath, reader, fst, "a"],
+    c: [peer, fst, "a"],
+    ofFst: checkCommand(fst),
+    ofVcd: checkCommand(vcd),
   });
-  deepStrictEqual(countsOf(ours), countsOf(run(checkCommand(TEN_DIAGRAMS, vcd))));
-  const speedup = peer.seconds / ours.seconds;
-  const times = [peer, ours, node].map((one) => `${formatSeconds(one.seconds)} (${one.cpuSeconds.toFixed(2)})`);
-  const row = [
-    sizeOf(vcd),
-    `${sizeOf(fst)}, ${packing}`,
-    ...times,
-    formatRatio(speedup),
-    formatMegabytes(ours.megabytes),
+  deepStrictEqual(countsOf(ofFst), countsOf(ofVcd));
+  // Ours also gives each signal's first value from the frame.
+  if (Math.abs(read.stdout / c.stdout - 1) > 0.01) throw new Error(`we read ${read.stdout} changes, and C ${c.stdout}`);
+  const pair = (ours, other) => [
+    formatSeconds(ours.seconds),
+    formatSeconds(other.seconds),
+    (ours.seconds / other.seconds).toFixed(2),
   ];
-  return { row, speedup, megabytes: ours.megabytes };
+  return [
+    `${work}; ${sizeOf(vcd)} as VCD, ${sizeOf(fst)} with ${packing}`,
+    ...pair(read, c),
+    ...pair(ofFst, ofVcd),
+    formatMegabytes(ofFst.megabytes),
+  ];
 }
 
-const folder = mkdtempSync(join(tmpdir(), "rtd-bench-"));
-try {
-  const results = CASES.map((one) => timeCase(one, join(folder, "converted.vcd")));
-  const headings = ["as VCD", "as FST", "`fst2vcd`", "`rtd check`", "`node -e 0`", "speed-up", "our peak memory"];
-  console.log(
-    markdownTable(
-      headings,
-      results.map(({ row }) => row),
-    ),
-  );
-  console.log(
-    `\nSpeed: the target of ${LEAST_SPEEDUP}× is ${met(results.every((one) => one.speedup >= LEAST_SPEEDUP))}.`,
-  );
-  console.log(
-    `Memory: the target of ${MOST_MEGABYTES} MB is ${met(results.every((one) => one.megabytes < MOST_MEGABYTES))}.`,
-  );
-  console.log(`In brackets: seconds of CPU time. ${hardwareLine()}`);
-} finally {
-  rmSync(folder, { recursive: true });
-}
+const cycles = Math.round(20_000 * scale);
+const manyBuses = cached(`fst-buses-${cycles}.vcd`, (path) => writeAxiDump(path, { buses: 100, cycles }));
+console.log(
+  markdownTable(
+    ["dump", "our reader", "GTKWave's", "ratio", "`rtd check`, FST", "VCD", "ratio", "peak memory"],
+    [
+      ...Object.keys(PACKINGS).map((packing) => row("one bus among 1,000 signals", busAmongOthers(scale), packing)),
+      row("100 buses", manyBuses, "LZ4"),
+    ],
+  ),
+);

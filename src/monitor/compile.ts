@@ -2,26 +2,28 @@
 // written: its logic, its ports and its number of slots.
 import {
   type Automaton,
+  binary,
   compile,
   FALSE,
   type Logic,
+  type Wire as LogicWire,
   mapAutomaton,
   mapOperands,
   reference,
+  resolveEnums,
   type Shape,
   Sizer,
-  type Source,
   sizeAutomaton,
   substitute,
   TRUE,
-  type Wire,
 } from "../automata/index.js";
 import { counted } from "../base/index.js";
+import type { Source, Wire } from "../bind/index.js";
 import { type Constant, type Diagram, LIMITS } from "../diagram/index.js";
 import { allLogic, buildLogic, firstStepName, type MonitorLogic, nodesOf } from "./logic.js";
 import { Ports } from "./ports.js";
 import { Timing } from "./timing.js";
-import type { Namer } from "./verilog.js";
+import { Namer } from "./verilog.js";
 
 const DEFAULT_SLOTS = 16;
 /** Verilator unrolls no longer a loop unless it is told to. */
@@ -41,8 +43,9 @@ export interface MonitorOptions {
   readonly slots?: number;
 }
 
-/** A signal, as the names that lead to it from the bound module, or a constant. */
+/** A signal is given as the names that lead to it from the bound module. */
 export type PortSource = Source<readonly string[]>;
+export type PortWire = Wire<readonly string[]>;
 
 /** A diagram, and what is known of its surroundings. */
 export interface MonitorRequest {
@@ -53,6 +56,10 @@ export interface MonitorRequest {
   readonly shapes?: ReadonlyMap<string, Shape>;
   /** What each name stands for; a constant needs no port. */
   readonly sources?: ReadonlyMap<string, PortSource>;
+  /** A clock enable. It gets the port `clock_enable`, and an edge is a step only if that is 1. */
+  readonly enable?: PortWire;
+  /** The order of the inputs of the group's module. Those that it lacks come last. */
+  readonly portOrder?: readonly string[];
   /** With `formal`, the diagram is assumed and not asserted. */
   readonly assumed?: boolean;
 }
@@ -68,7 +75,7 @@ function unknownBits(width: number): Logic[] {
  */
 function padSelects(automaton: Automaton, shapes: ReadonlyMap<string, Shape>): Automaton {
   const sizer = new Sizer(automaton, shapes);
-  const copies = new Map<string, Wire<Logic> & { readonly of?: string }>();
+  const copies = new Map<string, LogicWire<Logic> & { readonly of?: string }>();
   const pad = (old: Logic): Logic => {
     const logic = mapOperands(old, pad);
     if (logic.kind !== "select" || (logic.operand.kind !== "signal" && logic.operand.kind !== "reference"))
@@ -87,9 +94,9 @@ function padSelects(automaton: Automaton, shapes: ReadonlyMap<string, Shape>): A
   };
 
   const padded = mapAutomaton(automaton, pad);
-  const copiesOf = (name?: string): Wire<Logic>[] => [...copies.values()].filter((copy) => copy.of === name);
+  const copiesOf = (name?: string): LogicWire<Logic>[] => [...copies.values()].filter((copy) => copy.of === name);
   // A copy is declared as soon as what it copies has been.
-  const withCopies = ({ wires, registers }: Automaton["shared"]): Wire<Logic>[] => [
+  const withCopies = ({ wires, registers }: Automaton["shared"]): LogicWire<Logic>[] => [
     ...registers.flatMap(({ name }) => copiesOf(name)),
     ...wires.flatMap((wire) => [wire, ...copiesOf(wire.name)]),
   ];
@@ -104,11 +111,15 @@ export class CompiledMonitor {
   readonly automaton: Automaton;
   readonly logic: MonitorLogic;
   readonly ports: Ports;
+  /** What each port stands for, where that is known. */
+  readonly sources: ReadonlyMap<string, PortSource>;
   readonly names: Namer;
   /** How many transactions can be open at once; none, in a rule about one step. */
   readonly slots: number;
   /** The parameter that holds `slots`, if transactions overlap. Then what is known of each is a vector. */
   readonly slotsParameter: string | undefined;
+  /** The parameter that turns assertions into assumptions. */
+  readonly assumeParameter: string;
   /** What a user should know about the ports, the bounds and the slots. */
   readonly notes: string[];
   /** The wires and registers from which bits are selected. Verilog wants a range on them, even for one bit. */
@@ -121,26 +132,32 @@ export class CompiledMonitor {
   ) {
     const { diagram, shapes = new Map<string, Shape>(), sources = [] } = request;
     const constants = new Map<string, Constant>();
-    for (const [name, source] of sources) if (!source.signal) constants.set(name, source.constant);
+    for (const [name, source] of sources) if ("constant" in source) constants.set(name, source.constant);
     // A step sees the clock as it was before the edge.
     if (diagram.clock) constants.set(diagram.clock.signal, diagram.clock.edge === "posedge" ? FALSE : TRUE);
-    this.automaton = substitute(compile(diagram), constants);
+    this.automaton = resolveEnums(substitute(compile(diagram), constants), shapes);
     // This refuses what the checker would, such as a select that runs against its signal's range.
     sizeAutomaton(this.automaton, shapes);
 
     const timing = new Timing(this.automaton, options.period);
     const signals = [...diagram.signals.keys()].filter((name) => !constants.has(name));
-    this.ports = new Ports(diagram.clock, signals, shapes, options.sampleClock);
+    const enable =
+      request.enable && diagram.clock ? new Namer([...diagram.signals.keys()]).fresh("clock_enable") : undefined;
+    this.sources = new Map([...sources, ...(enable && request.enable ? [[enable, request.enable] as const] : [])]);
+    this.ports = new Ports(diagram.clock, enable ? [...signals, enable] : signals, shapes, options.sampleClock);
     this.names = this.ports.names;
     this.notes = [...this.ports.notes, ...timing.notes];
 
+    this.assumeParameter = this.names.keep("ASSUME");
+
     const lifetime = timing.lifetime();
     const mostOpen = lifetime === 0n ? 0 : this.automaton.mostOpen;
-    this.slotsParameter = mostOpen > 1 ? this.names.fresh("SLOTS") : undefined;
+    this.slotsParameter = mostOpen > 1 ? this.names.keep("SLOTS") : undefined;
     this.slots = mostOpen > 1 ? this.slotsFor(lifetime) : mostOpen;
 
     const padded = padSelects(this.automaton, shapes);
-    this.logic = buildLogic(padded, timing, mostOpen > 1 ? "many" : mostOpen === 1 ? "one" : "none");
+    const enabled = enable ? binary("===", { kind: "signal", name: enable }, TRUE) : TRUE;
+    this.logic = buildLogic(padded, timing, mostOpen > 1 ? "many" : mostOpen === 1 ? "one" : "none", enabled);
     const { sharedWires, firstWires, slotWires, registers, slotRegisters } = this.logic;
     for (const { name, value } of sharedWires) this.likes.set(name, value);
     for (const { name, like } of [...firstWires, ...slotWires, ...registers, ...slotRegisters])

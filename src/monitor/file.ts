@@ -1,5 +1,6 @@
 // Writes monitors as one Verilog file, and says what is in it.
-import { groupBy, InputError } from "../base/index.js";
+import { cannotFail, staticWarnings } from "../automata/index.js";
+import { groupBy, InputError, nearestNames } from "../base/index.js";
 import { formatPlace } from "../diagram/index.js";
 import { CompiledMonitor, type MonitorOptions, type MonitorRequest } from "./compile.js";
 import { monitorModules } from "./module.js";
@@ -20,12 +21,15 @@ export interface MonitorFile {
   readonly tops: readonly string[];
   /** Ports that had to be renamed, inputs that need care, bounds that were rounded, and slots that can run out. */
   readonly notes: readonly { readonly module: string; readonly text: string }[];
+  /** What makes a monitor check less than it seems to. */
+  readonly warnings: readonly string[];
 }
 
 /** A group may be named after a bus, as in `apb_tb.dut.p*`. */
 const groupStem = (group: string): string => group.replace(/[\W_]+/g, "_").replace(/_$/, "");
 
-const stemOf = ({ group, diagram }: MonitorRequest): string => (group ? `${groupStem(group)}_` : "") + diagram.name;
+const stemOf = ({ group, diagram }: MonitorRequest): string =>
+  (group ? `${groupStem(group)}_` : "") + diagram.name.replace(/\[(-?\d+)\]$/, "_$1");
 
 function refuseRepeats(requests: readonly MonitorRequest[]): void {
   const own = requests.flatMap(({ group, diagram }) => (group ? [] : diagram));
@@ -34,6 +38,26 @@ function refuseRepeats(requests: readonly MonitorRequest[]): void {
     const [there, here] = [first, second].map(({ place }) => formatPlace(place));
     throw new InputError(`${here}: module ${name}_monitor is also made from ${there}; rename one diagram`);
   }
+}
+
+/** A protocol's diagrams adapt to whatever signals there are, so only a user's own are looked at. */
+function doubtsAbout({ request: { diagram, group, shapes = new Map() }, automaton }: CompiledMonitor): string[] {
+  const problems = group ? [] : [cannotFail(diagram, shapes) ?? [], staticWarnings(automaton, shapes)].flat();
+  return problems.map(({ place, message, cure }) => `${formatPlace(place)}: ${message}; ${cure}`);
+}
+
+/** A misspelt name would leave a bus one bit wide. One map may serve several diagrams. */
+function strayNames(requests: readonly MonitorRequest[]): string[] {
+  const known = new Set(requests.flatMap(({ diagram }) => [...diagram.signals.keys()]));
+  const given = new Set(
+    requests.flatMap(({ shapes, sources }) => [...(shapes?.keys() ?? []), ...(sources?.keys() ?? [])]),
+  );
+  return [...given]
+    .filter((name) => !known.has(name))
+    .map(
+      (name) =>
+        `the diagrams have no signal ${name}, so what is said of it is ignored; nearest: ${nearestNames(name, known).join(", ")}`,
+    );
 }
 
 /** Writes a monitor for each diagram, as one Verilog file. */
@@ -88,6 +112,7 @@ export function writeMonitors(requests: readonly MonitorRequest[], options: Moni
       module,
       parts: monitor.automaton.transaction.parts.map(({ name }) => name),
     })),
+    warnings: [...strayNames(requests), ...members.flatMap(({ monitor }) => doubtsAbout(monitor))],
     tops: wired.map(({ module }) => module),
     notes: [
       ...wired.flatMap(({ module, members }) =>

@@ -295,7 +295,8 @@ function admit(
   };
 }
 
-export function buildLogic(automaton: Automaton, timing: Timing, slotCount: SlotCount): MonitorLogic {
+/** An edge of a clocked diagram's clock is a step only if `enabled` is 1. */
+export function buildLogic(automaton: Automaton, timing: Timing, slotCount: SlotCount, enabled: Logic): MonitorLogic {
   const { shared, transaction, abort, begin } = automaton;
   const counters = new Counters(automaton, timing);
   const isOwnTimer = (leaf: Logic): boolean =>
@@ -313,7 +314,7 @@ export function buildLogic(automaton: Automaton, timing: Timing, slotCount: Slot
   const detector = changeDetector(automaton.inputs);
   const due = (deadlines: readonly Deadline<Logic>[]): Logic => any(...deadlines.map((each) => counters.isDue(each)));
   const step = automaton.diagram.clock
-    ? TRUE
+    ? enabled
     : control.named(
         ":step",
         any(
@@ -345,7 +346,7 @@ export function buildLogic(automaton: Automaton, timing: Timing, slotCount: Slot
   const overCapacity = control.wire(":over_capacity", all(step, exceeded));
 
   const settled = new Set(open.wires.map(({ name }) => name));
-  const counts = timing.measuresTime ? TRUE : automaton.tick;
+  const counts = automaton.measuresTime ? TRUE : automaton.tick;
   const slotRegisters: SlotRegister[] = [
     ...transaction.registers
       .filter(({ name }) => !settled.has(name))
@@ -357,7 +358,10 @@ export function buildLogic(automaton: Automaton, timing: Timing, slotCount: Slot
         first: first.of(choose(enable, next, FALSE)),
       })),
     ...transaction.timers.map(({ name, start }) => ({
-      ...counters.register({ name, start: all(step, open.of(start)) }, timing.measuresTime ? TRUE : all(step, counts)),
+      ...counters.register(
+        { name, start: all(step, open.of(start)) },
+        automaton.measuresTime ? TRUE : all(step, counts),
+      ),
       first: first.of(all(start, counts)),
     })),
   ];

@@ -22,8 +22,6 @@ import {
   type Waiver,
 } from "./verilog.js";
 
-const ASSUME = ":ASSUME";
-
 function description({ request: { diagram }, automaton, ports, options, notes }: CompiledMonitor): Lines {
   const edge = ports.clock.edge === "posedge" ? "rising" : "falling";
   const period =
@@ -72,7 +70,7 @@ function moduleHeader(printer: Printer, name: string): Lines {
   const parameters = [
     ...ports.inputs.map(defaultWidth),
     ...(slotsParameter ? [`parameter ${slotsParameter} = ${slots}`] : []),
-    ...(options.formal ? [`parameter ${printer.name(ASSUME)} = ${request.assumed ? 1 : 0}`] : []),
+    ...(options.formal ? [`parameter ${printer.monitor.assumeParameter} = ${request.assumed ? 1 : 0}`] : []),
   ];
   return header(`module ${name}`, parameters, "", [
     `input wire ${ports.clock.port}`,
@@ -140,7 +138,7 @@ function formalStatements(printer: Printer, slots: SlotPrinter, event: string): 
 
   return [
     "`ifdef FORMAL",
-    `generate if (${printer.name(ASSUME)}) begin : ${printer.name(":assumed")}`,
+    `generate if (${printer.monitor.assumeParameter}) begin : ${printer.name(":assumed")}`,
     ...indent(obligations("assume")),
     `end else begin : ${printer.name(":asserted")}`,
     ...indent(obligations("assert")),

@@ -3,6 +3,8 @@ import { type Shape, shapeWidth } from "../automata/index.js";
 import type { Clock } from "../diagram/index.js";
 import { identifier, Namer, UNESCAPABLE } from "./verilog.js";
 
+export const DEFAULT_SAMPLE_CLOCK = "sample_clk";
+
 export interface Input {
   readonly signal: string;
   readonly port: string;
@@ -27,7 +29,7 @@ export class Ports {
     clock: Clock | undefined,
     signals: readonly string[],
     shapes: ReadonlyMap<string, Shape>,
-    sampleClock = "sample_clk",
+    sampleClock = DEFAULT_SAMPLE_CLOCK,
     failedParts = "failed_parts",
   ) {
     const all = [...(clock ? [clock.signal] : []), ...signals];

@@ -238,9 +238,9 @@ export class Printer {
         this.waivers.add("SELRANGE");
         return `${this.print(logic.operand)}[${this.print(logic.index)}]`;
       case "lanes":
-        return this.call("lanes", [logic.data, logic.strobes], lanesFunction);
+        return this.call("strobed_lanes", [logic.data, logic.strobes], lanesFunction);
       case "countones":
-        return this.call("countones", [logic.operand], countOnesFunction);
+        return this.call("ones_in", [logic.operand], countOnesFunction);
       case "reached":
         throw new Error("a timer must be made a counter before it is printed");
     }

@@ -81,7 +81,7 @@ export class SlotPrinter {
       updates: section("Each slot holds one open transaction.", [
         `genvar ${printer.name(":slot")};`,
         "generate",
-        ...indent(this.loop(":slots", paragraphs(logic, outputs, updates))),
+        ...indent(this.loop(":each_slot", paragraphs(logic, outputs, updates))),
         "endgenerate",
       ]),
     };

@@ -1,7 +1,7 @@
 // Turns a diagram's amounts of time into cycles of the clock that samples it.
-import type { Automaton } from "../automata/index.js";
+import { type Automaton, lifetimeOf } from "../automata/index.js";
 import { formatDuration, InputError } from "../base/index.js";
-import { type Bounds, formatPlace, type Place, precedencesOf, START } from "../diagram/index.js";
+import { type Bounds, formatPlace, type Place } from "../diagram/index.js";
 
 function greatestDivisor(a: bigint, b: bigint): bigint {
   return b === 0n ? a : greatestDivisor(b, a % b);
@@ -17,8 +17,6 @@ const periodsIn = (amount: bigint, period: bigint, strictly: boolean): bigint =>
 export class Timing {
   /** Where an amount is no whole number of periods. */
   readonly notes: string[] = [];
-  /** A transaction's timers count samples, and not the diagram's ticks. */
-  readonly measuresTime: boolean;
   private readonly cure: string;
 
   /** `period` is that of the sampling clock, in femtoseconds. A clocked diagram has no use for it. */
@@ -27,8 +25,7 @@ export class Timing {
     private readonly period: bigint | undefined,
   ) {
     const { diagram, deadlines } = automaton;
-    this.measuresTime = !diagram.clock && !diagram.tick;
-    const dependencies = this.measuresTime ? diagram.dependencies : [];
+    const dependencies = automaton.measuresTime ? diagram.dependencies : [];
     const others = [...new Set(deadlines.map(({ amount }) => amount))].filter((amount) => amount > 0n);
     const longest = [...dependencies.flatMap(({ bounds }) => amountsOf(bounds)), ...others].reduce(greatestDivisor, 0n);
     this.cure = `a period that divides ${formatDuration(longest)} keeps every bound exact`;
@@ -44,34 +41,14 @@ export class Timing {
 
   /** The least reading of a timer that is at least `amount`, or if `strictly` more than it. */
   cycles(timer: string, amount: bigint, strictly = false): bigint {
-    const inTime = this.measuresTime || this.automaton.timers.some(({ name }) => name === timer);
+    const inTime = this.automaton.measuresTime || this.automaton.timers.some(({ name }) => name === timer);
     return periodsIn(amount, inTime ? (this.period ?? 1n) : 1n, strictly);
   }
 
   /** The most cycles after its first for which a transaction can be open, if the diagram bounds that. */
   lifetime(): bigint | undefined {
-    const { diagram } = this.automaton;
-    if (diagram.tick && diagram.labels.length > 1) return undefined;
-    // By its due cycle, a label has been placed or the transaction has failed.
-    const due = new Map([[START, 0n]]);
-    const limits = [
-      ...diagram.dependencies.flatMap(({ from, to, bounds }) =>
-        bounds?.upper === undefined ? [] : { known: from, label: to, after: this.cycles("", bounds.upper) },
-      ),
-      ...precedencesOf(diagram)
-        .map(({ from, to }) => ({ known: to, label: from, after: 0n }))
-        .reverse(),
-    ];
-    for (let settled = false; !settled; ) {
-      settled = true;
-      for (const { known, label, after } of limits) {
-        const [base, old] = [due.get(known), due.get(label)];
-        if (base === undefined || (old !== undefined && old <= base + after)) continue;
-        due.set(label, base + after);
-        settled = false;
-      }
-    }
-    return due.size < diagram.labels.length ? undefined : [...due.values()].sort((a, b) => Number(b - a))[0];
+    const { diagram, measuresTime } = this.automaton;
+    return lifetimeOf(diagram, (amount) => (measuresTime ? periodsIn(amount, this.period ?? 1n, false) : amount));
   }
 
   private vetBounds(subject: string, bounds: Bounds, place: Place): void {

@@ -43,6 +43,8 @@ export function identifier(name: string): string {
 /** Hands out identifiers that are unique in one Verilog scope. */
 export class Namer {
   private readonly taken: Set<string>;
+  /** Verilator warns of names that differ only in case, so a name of our own never does. */
+  private readonly takenInAnyCase = new Set<string>();
   private readonly given = new Map<string, string>();
 
   constructor(reserved: readonly string[] = []) {
@@ -67,7 +69,7 @@ export class Namer {
       .replace(/^:/, "")
       .replace(/\W+/g, "_")
       .replace(/^(?=\d)/, "_");
-    return this.claim(KEYWORDS.has(stem) ? `${stem}_` : stem);
+    return this.claim(KEYWORDS.has(stem) ? `${stem}_` : stem, true);
   }
 
   /** The identifier for `key`: a fresh one at first, then the same each time. */
@@ -77,10 +79,13 @@ export class Namer {
     return name;
   }
 
-  private claim(stem: string): string {
+  private claim(stem: string, isOurs = false): string {
+    const isTaken = (name: string): boolean =>
+      this.taken.has(name) || (isOurs && this.takenInAnyCase.has(name.toLowerCase()));
     let name = stem;
-    for (let copy = 2; this.taken.has(name); copy++) name = `${stem}_${copy}`;
+    for (let copy = 2; isTaken(name); copy++) name = `${stem}_${copy}`;
     this.taken.add(name);
+    this.takenInAnyCase.add(name.toLowerCase());
     return name;
   }
 }

@@ -2,8 +2,9 @@
 // care of.
 import type { Logic } from "../automata/index.js";
 import { InputError } from "../base/index.js";
+import { wiresOf } from "../bind/index.js";
 import type { Expression } from "../diagram/index.js";
-import type { CompiledMonitor } from "./compile.js";
+import type { CompiledMonitor, PortWire } from "./compile.js";
 import { allLogic, nodesOf } from "./logic.js";
 import { declareInput, defaultWidth, Ports } from "./ports.js";
 import { comment, header, identifier, indent, type Lines, paragraphs, UNSAFE } from "./verilog.js";
@@ -23,31 +24,43 @@ function writable(name: string): string {
   throw new InputError(`a bind statement cannot name ${JSON.stringify(name)}, as Verilog tools would misread it`);
 }
 
-/** An element of an array, such as `lane[0]`, is not an escaped name. */
+/** An element of an array, such as `lane[0]`, or a select is not an escaped name. */
 function pathText(path: readonly string[]): string {
   const element = (name: string): string => {
-    const indexes = /(?<=.)(\[\d+\])+$/.exec(name)?.[0] ?? "";
+    const indexes = /(?<=.)(\[-?\d+(:-?\d+)?\])+$/.exec(name)?.[0] ?? "";
     return writable(name.slice(0, name.length - indexes.length)) + indexes;
   };
   return path.map(element).join(".");
 }
 
-function pathOf({ request }: CompiledMonitor, signal: string): readonly string[] {
-  return request.sources?.get(signal)?.signal ?? signal.split(".");
+/** A part of a signal is shifted out and cast, since a select would depend on how its packed dimensions are declared. */
+function wireText({ signal, inverted, select }: PortWire): string {
+  const path = pathText(signal);
+  return (
+    (inverted ? "~" : "") +
+    (select ? `${select.width}'(${path}${select.offset > 0 ? ` >> ${select.offset}` : ""})` : path)
+  );
 }
 
-/** Whether the bind statement gives an input the width of its signal. A parameter cannot read a dotted name. */
-function isMeasured(monitor: CompiledMonitor, signal: string): boolean {
-  return monitor.options.bind !== undefined && pathOf(monitor, signal).length === 1;
+function netText(wires: readonly PortWire[]): string {
+  return wires.length === 1 ? wireText(wires[0]) : `{${wires.map(wireText).join(", ")}}`;
 }
+
+function wiresAt({ sources }: CompiledMonitor, signal: string): readonly PortWire[] {
+  const source = sources.get(signal);
+  return source ? wiresOf(source) : [{ signal: signal.split(".") }];
+}
+
+/** Whether a bind statement can give an input the width of these wires. A parameter cannot read a dotted name. */
+export const canMeasure = (wires: readonly PortWire[]): boolean => wires.every(({ signal }) => signal.length === 1);
+
+const isMeasured = (monitor: CompiledMonitor, signal: string): boolean =>
+  monitor.options.bind !== undefined && canMeasure(wiresAt(monitor, signal));
 
 /** Puts an instance of the monitor in `target`. */
 export function bindStatement(monitor: CompiledMonitor, target: string, module: string, instance: string): Lines {
-  const { ports, request } = monitor;
-  const net = (signal: string): string => {
-    const source = request.sources?.get(signal);
-    return (source?.signal && source.inverted ? "~" : "") + pathText(pathOf(monitor, signal));
-  };
+  const { ports } = monitor;
+  const net = (signal: string): string => netText(wiresAt(monitor, signal));
   const widths = ports.inputs
     .filter(({ signal }) => isMeasured(monitor, signal))
     .map(({ signal, parameter }) => `.${parameter}($bits(${net(signal)}))`);
@@ -62,7 +75,8 @@ export function groupModule(name: string, members: readonly { monitor: CompiledM
   const shapes = new Map(
     members.flatMap(({ monitor }) => monitor.ports.inputs.map(({ signal, shape }) => [signal, shape] as const)),
   );
-  const ports = new Ports(request.diagram.clock, [...shapes.keys()], shapes, options.sampleClock, "failed_diagrams");
+  const signals = new Set([...(request.portOrder ?? []).filter((signal) => shapes.has(signal)), ...shapes.keys()]);
+  const ports = new Ports(request.diagram.clock, [...signals], shapes, options.sampleClock, "failed_diagrams");
   const range = `[${members.length - 1}:0]`;
   const [passes, opens, overflows] = ["passes", "opens", "overflows"].map((key) => ports.names.fresh(key));
 
@@ -143,16 +157,21 @@ function narrowInputs(monitor: CompiledMonitor): string[] {
   );
 }
 
+function describeWire({ signal, inverted, select }: PortWire): string {
+  const bits = select ? `bits ${select.offset + select.width - 1} to ${select.offset} of ` : "";
+  return `${inverted ? "the inverse of " : ""}${bits}${signal.join(".")}`;
+}
+
 /** What to take care of when joining these monitors to a design. */
 export function wiringNotes(monitors: readonly CompiledMonitor[]): string[] {
   const narrow = [...new Set(monitors.flatMap(narrowInputs))];
-  const inverted = monitors.flatMap(({ options, request: { sources = [] } }) =>
-    [...sources].flatMap(([name, source]) =>
-      source.signal && source.inverted && options.bind === undefined
-        ? `${name} stands for the inverse of ${source.signal.join(".")}`
-        : [],
-    ),
+  const derived = monitors.flatMap(({ options, sources }) =>
+    [...(options.bind === undefined ? sources : [])].flatMap(([name, source]) => {
+      const wires = wiresOf(source);
+      if (wires.length > 1 || wires[0]?.select) return `${name} stands for ${wires.map(describeWire).join(", then ")}`;
+      return wires[0]?.inverted ? `${name} stands for ${describeWire(wires[0])}` : [];
+    }),
   );
   const widths = `inputs are 1 bit wide unless --width or the instance says otherwise; these may be buses: ${narrow.join(", ")}`;
-  return [...(narrow.length > 0 ? [widths] : []), ...new Set(inverted)];
+  return [...(narrow.length > 0 ? [widths] : []), ...new Set(derived)];
 }

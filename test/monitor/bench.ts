@@ -1,50 +1,20 @@
-// Replays many random cases through their monitors in one simulation.
+// Replays many random cases through their monitors in one simulation, and compares the outputs with the naive reading
+// of the language and with the checker.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { writeMonitors } from "../../src/monitor/index.js";
-import { printDiagram, TICK_PS } from "../reference/print.js";
+import { checked } from "../agreement/checked.js";
+import { sampleCases } from "../reference/cases.js";
+import { printCase, printDiagram, TICK_PS } from "../reference/print.js";
 import { judge } from "../reference/semantics.js";
-import { run, scratch } from "../support/run.js";
+import { scratch } from "../support/run.js";
+import { DEBIAN } from "./tools.js";
 
 /** Unclocked diagrams are sampled twice a tick, since their bounds may be half ticks. */
 export const PERIOD = BigInt(TICK_PS * 500);
 export const SLOTS = 5;
-
-/** Runs a tool that must succeed and have nothing to complain of, and gives its output. */
-export function quietly(program, args, cwd) {
-  const { status, stdout, stderr } = run(program, args, { cwd });
-  expect({ program, status, stderr }, stdout.slice(-2000)).toEqual({ program, status: 0, stderr: "" });
-  return stdout;
-}
-
-export const lint = (folder, ...files) => quietly("verilator", ["--lint-only", "-Wall", ...files], folder);
-
-export const SIMULATORS = {
-  icarus(folder, files) {
-    quietly("iverilog", ["-g2005", "-o", "sim", "-s", "tb", ...files], folder);
-    return quietly("vvp", ["-n", "sim"], folder);
-  },
-  /** Simulates the netlist that Yosys makes of the monitors, which have no parameters left. */
-  yosys(folder, [bench, monitors]) {
-    const script = `read_verilog ${monitors}; hierarchy; proc; flatten; opt; check -assert; write_verilog gates.v`;
-    quietly("yosys", ["-q", "-p", script], folder);
-    return SIMULATORS.icarus(folder, [bench, "gates.v"]);
-  },
-  verilator(folder, files) {
-    const fast = [
-      "-MAKEFLAGS",
-      "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0",
-      "--output-split",
-      "0",
-      "-MAKEFLAGS",
-      "VM_PARALLEL_BUILDS=0",
-    ];
-    quietly("verilator", ["--binary", "--timing", "--top-module", "tb", ...fast, ...files], folder);
-    return quietly(join(folder, "obj_dir", "Vtb"), [], folder);
-  },
-};
 
 /** What the testbench drives, row by row: first the clock, then the other signals. `time` marks a row to look at. */
 function rowsOf({ diagram, dump: { moments } }) {
@@ -88,7 +58,14 @@ endmodule
 /** With `overrides`, every other monitor is written for the wrong widths, and its instance has the right ones. */
 const isOverridden = (n, { overrides = true }) => overrides && n % 2 === 1;
 
-export function writeAll(cases, options) {
+/** The monitors of the diagrams in this text. */
+export const written = (text, options) =>
+  writeMonitors(
+    parseDiagrams(text).diagrams.map((diagram) => ({ diagram })),
+    options,
+  );
+
+export function writeAll(cases, options = {}) {
   const requests = cases.map(({ diagram, dump }, n) => {
     const wrong = ({ left, right }) =>
       left < right ? { left, right: right + 3 } : { left: right === 0 ? 0 : left + 3, right };
@@ -101,7 +78,7 @@ export function writeAll(cases, options) {
 }
 
 /** For each case, the outputs after each moment of its dump, or each sample: `{time, flags, failedParts}`. */
-export function simulate(cases, { simulator = SIMULATORS.icarus, ...options } = {}) {
+export function simulate(cases, { simulator = DEBIAN.icarus, ...options } = {}) {
   const { verilog, monitors, notes } = writeAll(cases, options);
   const rows = cases.map(rowsOf);
   const folder = scratch({
@@ -152,4 +129,57 @@ export function expectedFlags({ diagram, dump }, times, slots) {
     if (overflow) break;
   }
   return expected;
+}
+
+const OUTPUTS = ["pass", "fail", "open", "overflow"];
+const isHigh = (output) => (cycle) => cycle.flags[OUTPUTS.indexOf(output)] === "1";
+
+/** Compares every output on every cycle with the naive reading. Gives what was simulated. */
+export function agree(cases, options = {}) {
+  const results = simulate(cases, options);
+  results.forEach(({ cycles, isExact }, n) => {
+    const times = cycles.map(({ time }) => time);
+    const expected = expectedFlags(cases[n], times, isExact ? Infinity : SLOTS);
+    const seen = cycles.slice(0, expected.length).map(({ time, flags }) => ({ time, flags }));
+    if (JSON.stringify(seen) !== JSON.stringify(expected)) expect(seen, printCase(cases[n])).toEqual(expected);
+    expect(cycles.filter((cycle) => isHigh("fail")(cycle) !== cycle.failedParts.length > 0)).toEqual([]);
+  });
+  for (const output of ["pass", "fail", "open"]) {
+    expect(results.filter(({ cycles }) => cycles.some(isHigh(output))).length, output).toBeGreaterThan(
+      cases.length / 3,
+    );
+  }
+  return results;
+}
+
+/** The cycles that follow a step. Between its clock's edges, a monitor's outputs only hold their values. */
+function afterSteps({ diagram, dump: { moments } }, cycles) {
+  const edge = diagram.clock?.edge === "posedge" ? "01" : "10";
+  return cycles.filter((_, n) => !diagram.clock || moments[n - 1]?.values.clk + moments[n].values.clk === edge);
+}
+
+async function agreeWithChecker(testCase, cycles) {
+  const [{ passed, open, failures }] = await checked(scratch(), printDiagram(testCase.diagram), testCase.dump);
+  const steps = afterSteps(testCase, cycles);
+  const faults = failures.filter(({ kind }) => kind !== "unfinished");
+  const context = printCase(testCase);
+  expect(
+    steps.filter(isHigh("fail")).map(({ time }) => time),
+    context,
+  ).toEqual([...new Set(faults.map(({ time }) => time))]);
+  for (const { time, part } of faults)
+    expect(steps.find((step) => step.time === time).failedParts, context).toContain(part.name);
+  expect(isHigh("open")(cycles.at(-1)), context).toBe(open + failures.length - faults.length > 0);
+  // Overlapping transactions may pass on the same step.
+  if (testCase.diagram.mode !== "overlapping") expect(steps.filter(isHigh("pass")).length, context).toBe(passed);
+}
+
+/** Every output on every cycle, in Icarus, which has x and z. */
+export async function agreeInIcarus(tools, count, parts) {
+  const cases = sampleCases(count, { gaps: false, length: 30, units: [1, 2, 2.5] });
+  const results = agree(cases, { parts, simulator: tools.icarus });
+  const overflowed = results.filter(({ cycles }) => cycles.some(isHigh("overflow")));
+  expect(overflowed.length).toBeGreaterThan(0);
+  for (const [n, result] of results.entries())
+    if (!overflowed.includes(result)) await agreeWithChecker(cases[n], result.cycles);
 }

@@ -1,27 +1,12 @@
+// `rtd monitor`: where widths and signals come from, what is refused, and what is bound.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { rtd, run, scratch } from "../support/run.js";
-import { lint, quietly, SIMULATORS } from "./bench.js";
+import { rtd, scratch } from "../support/run.js";
+import { BUS, DESIGN } from "./designs.js";
+import { TODAY } from "./tools.js";
 
-const BUS = `clock posedge clk
-reset !rst_n
-default last = 1'b1
-diagram hold {
-  when valid && !ready && last
-  wave ready : 0 1
-  wave data  : $d
-}
-`;
-
-const DESIGN = `module port #(parameter BITS = 4) (input wire clk, input wire rst_n, input wire valid, input wire ready,
-    input wire [BITS:1] data, output reg seen);
-  always @(posedge clk) seen <= rst_n && valid && ready && ^data;
-endmodule
-module top (input wire clk, input wire rst_n, input wire v, input wire r, input wire [39:0] d, output wire seen);
-  port #(.BITS(40)) u0 (clk, rst_n, v, r, d, seen);
-endmodule
-`;
+const { icarus, lint, quietly } = TODAY;
 
 const scope = (name, bits, id) => `$scope module ${name} $end
 $var wire 1 v${id} valid $end $var wire 1 r${id} ready $end $var wire ${bits} d${id} data [${bits - 1}:0] $end $upscope $end`;
@@ -107,27 +92,7 @@ test("a period that does not divide a bound allows just the delays that meet it,
 endmodule`,
   });
   expect(stderr).toContain("start -> low [15 ns, 35 ns] allows 2 to 3 periods of 10 ns");
-  expect(SIMULATORS.icarus(folder, ["tb.v", "m.v"])).toBe("1 fail\n2 pass\n3 pass\n4 fail\n5 fail\n");
-});
-
-test("in Verilator, a bound monitor takes its instance's widths and reports what fails", () => {
-  const { folder, verilog } = monitor(["d.rtd", "--bind", "port", "--absent", "last"], {
-    "d.rtd": BUS.replace("diagram hold {", "diagram hold { must finish"),
-    "tb.v": `module tb; reg clk = 0, v = 0, r = 0; reg [39:0] d = 0; wire seen;
-  top dut (clk, 1'b1, v, r, d, seen);
-  always #5 clk = !clk;
-  initial begin
-    #10 v = 1; #20 d = {$test$plusargs("slip") != 0, 39'b0}; r = $test$plusargs("hang") == 0; #10 v = 0; #20 $finish;
-  end
-endmodule`,
-  });
-  expect(verilog).toMatch(/^bind port hold_monitor/m);
-  quietly("verilator", ["--lint-only", "-Wall", "-Wno-DECLFILENAME", "top.v", "m.v"], folder);
-  expect(SIMULATORS.verilator(folder, ["tb.v", "top.v", "m.v"])).not.toMatch(/error/i);
-  const outputWith = (flag) =>
-    run(join(folder, "obj_dir", "Vtb"), [flag, "+verilator+error+limit+9"], { cwd: folder }).stdout;
-  expect(outputWith("+slip")).toMatch(/\[35\] %Error.*dut.u0.rtd_hold.*diagram hold: wave data failed/);
-  expect(outputWith("+hang")).toMatch(/diagram hold: a transaction never finished/);
+  expect(icarus(folder, ["tb.v", "m.v"])).toBe("1 fail\n2 pass\n3 pass\n4 fail\n5 fail\n");
 });
 
 test("a bind statement follows --map, --prefix and the design's own names", () => {

@@ -1,6 +1,11 @@
+// Monitors with formal statements prove a sound design and refute a broken one, in Yosys and ABC.
 import { describe, expect, test } from "vitest";
+import { parseDiagrams } from "../../src/diagram/index.js";
+import { monitorsFor } from "../../src/monitor/index.js";
 import { rtd, run, scratch } from "../support/run.js";
-import { quietly } from "./bench.js";
+import { DEBIAN } from "./tools.js";
+
+const { quietly } = DEBIAN;
 
 const DIAGRAMS = `clock posedge clk
 diagram holds { by manager; when req && !ack; wave req : 1; wave ack : 0 1 }
@@ -32,9 +37,10 @@ const MAPPING = within("live", "assert") + within("fair", "assume") + NEVER_COVE
 const TO_GATES =
   "flatten; opt_clean; techmap; opt -fast -nosdff -nodffe; dffunmap; setundef -undriven -anyseq; aigmap; opt_clean";
 
-function verdict({ answer, monitors, flags = ["--assume", "manager"], prepare }) {
-  const folder = scratch({ "d.rtd": DIAGRAMS, "top.v": design(answer, monitors), "map.v": MAPPING });
-  expect(rtd(["monitor", "d.rtd", "--formal", ...flags, "-o", "m.v"], { cwd: folder }).status).toBe(0);
+async function verdict({ answer, monitors, options, prepare }) {
+  const diagrams = parseDiagrams(DIAGRAMS).diagrams;
+  const { verilog } = await monitorsFor({ diagrams, formal: true, assume: ["manager"], ...options });
+  const folder = scratch({ "m.v": verilog, "top.v": design(answer, monitors), "map.v": MAPPING });
   const script = `read_verilog -formal map.v; design -stash mapping; read_verilog -formal m.v top.v; prep -top top; flatten; ${prepare}; ${TO_GATES}; write_aiger -zinit m.aig`;
   quietly("yosys", ["-q", "-p", script], folder);
   const log = quietly("berkeley-abc", ["-c", `read_aiger m.aig; fold; strash; pdr`], folder);
@@ -43,47 +49,48 @@ function verdict({ answer, monitors, flags = ["--assume", "manager"], prepare })
 
 const safety = (options) => verdict({ prepare: "chformal -live -fair -cover -remove", ...options });
 
-describe.each([[[]], [["--parts"]]])("with Yosys and ABC %j", (parts) => {
-  const flags = [...parts, "--assume", "manager"];
+describe.each([false, true])("with Yosys and ABC (parts: %s)", (parts) => {
+  const options = { parts };
   const monitors = ["holds", "answers"];
 
-  test("a good design is proved, and a slow one refuted", () => {
-    expect(safety({ answer: "waited == 3", monitors, flags })).toBe("holds");
-    expect(safety({ answer: "waited == 4", monitors, flags })).toBe("fails");
+  test("a good design is proved, and a slow one refuted", async () => {
+    expect(await safety({ answer: "waited == 3", monitors, options })).toBe("holds");
+    expect(await safety({ answer: "waited == 4", monitors, options })).toBe("fails");
   });
 });
 
-test("a party's diagrams are assumed only when asked", () => {
-  expect(safety({ answer: "waited == 3", monitors: ["answers"] })).toBe("fails");
-  expect(safety({ answer: "waited == 3", monitors: ["holds"], flags: [] })).toBe("fails");
-  expect(safety({ answer: "waited == 3", monitors: ["holds", "answers"], flags: ["--assume", "holds"] })).toBe("holds");
+test("a party's diagrams are assumed only when asked", async () => {
+  expect(await safety({ answer: "waited == 3", monitors: ["answers"] })).toBe("fails");
+  expect(await safety({ answer: "waited == 3", monitors: ["holds"], options: { assume: [] } })).toBe("fails");
+  expect(await safety({ answer: "waited == 3", monitors: ["holds", "answers"], options: { assume: ["holds"] } })).toBe(
+    "holds",
+  );
 });
 
-test("too few slots refute the proof, and never fake one", () => {
-  const flags = (slots) => ["--assume", "manager", "--slots", slots];
-  expect(safety({ answer: "waited == 3", monitors: ["holds", "piles"], flags: flags("3") })).toBe("holds");
-  expect(safety({ answer: "waited == 3", monitors: ["holds", "piles"], flags: flags("2") })).toBe("fails");
+test("too few slots refute the proof, and never fake one", async () => {
+  expect(await safety({ answer: "waited == 3", monitors: ["holds", "piles"], options: { slots: 3 } })).toBe("holds");
+  expect(await safety({ answer: "waited == 3", monitors: ["holds", "piles"], options: { slots: 2 } })).toBe("fails");
 });
 
 const liveness = (options) =>
   verdict({ prepare: "chformal -cover -assert -remove; techmap -autoproc -map %mapping", ...options });
 
-test.each(["ends", "piles"])("must finish is a liveness property: %s", (name) => {
+test.each(["ends", "piles"])("must finish is a liveness property: %s", async (name) => {
   const monitors = ["holds", name];
-  expect(liveness({ answer: "waited == 3", monitors })).toBe("holds");
-  expect(liveness({ answer: "0", monitors })).toBe("fails");
+  expect(await liveness({ answer: "waited == 3", monitors })).toBe("holds");
+  expect(await liveness({ answer: "0", monitors })).toBe("fails");
 });
 
-test("must finish is a fairness assumption when it is assumed", () => {
-  const flags = ["--assume", "ends"];
-  expect(liveness({ answer: "whim", monitors: ["also_ends"], flags })).toBe("fails");
-  expect(liveness({ answer: "whim", monitors: ["also_ends", "ends"], flags })).toBe("holds");
+test("must finish is a fairness assumption when it is assumed", async () => {
+  const options = { assume: ["ends"] };
+  expect(await liveness({ answer: "whim", monitors: ["also_ends"], options })).toBe("fails");
+  expect(await liveness({ answer: "whim", monitors: ["also_ends", "ends"], options })).toBe("holds");
 });
 
-test("the cover is reached just when a transaction can pass", () => {
+test("the cover is reached just when a transaction can pass", async () => {
   const prepare = "chformal -assert -live -fair -remove; techmap -autoproc -map %mapping";
-  expect(verdict({ answer: "waited == 3", monitors: ["answers"], prepare })).toBe("fails");
-  expect(verdict({ answer: "0", monitors: ["answers"], prepare })).toBe("holds");
+  expect(await verdict({ answer: "waited == 3", monitors: ["answers"], prepare })).toBe("fails");
+  expect(await verdict({ answer: "0", monitors: ["answers"], prepare })).toBe("holds");
 });
 
 test("Yosys is stopped from proving a design whose bound monitors it would skip", () => {

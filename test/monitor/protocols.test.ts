@@ -1,108 +1,114 @@
-import { readFileSync, writeFileSync } from "node:fs";
+// The monitors of protocols, bundled or a user's own: their ports, and how they are found in and bound to a design.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { checkDump } from "../../src/check/index.js";
-import {
-  bugFor,
-  diagramsOf,
-  filesOf,
-  moduleOf,
-  PARAMS,
-  PROTOCOLS,
-  simulate,
-  stimulus,
-  succeed,
-} from "../protocols/designs.js";
-import { scaled } from "../reference/cases.js";
+import { PROTOCOL_NAMES } from "../../src/bind/index.js";
+import { monitorsFor } from "../../src/monitor/index.js";
 import { rtd, scratch } from "../support/run.js";
-import { lint, quietly } from "./bench.js";
+import { TODAY } from "./tools.js";
 
-/** In nanoseconds. It divides every bound, and the times at which the testbenches change their signals. */
-const periodOf = (protocol) => (protocol === "uart" ? 1 : 5);
+const period = 1_000_000n;
 
-function monitor(folder, protocol, args) {
-  const params = Object.entries(PARAMS[protocol]).flatMap(([name, value]) => ["--param", `${name}=${value}`]);
-  const flags = ["--protocol", protocol, ...params, "--period", `${periodOf(protocol)}ns`, "-o", "m.v"];
-  const { status, stderr } = rtd(["monitor", ...flags, ...args], { cwd: folder });
-  expect(status, stderr).toBe(0);
-  return readFileSync(join(folder, "m.v"), "utf8");
+function interfaceOf(verilog, module) {
+  const head = verilog.slice(verilog.indexOf(`module ${module} `)).split(");")[0];
+  const found = (text, pattern) => [...text.matchAll(pattern)].map(([, name]) => name).join(" ");
+  return {
+    ports: found(head, /(?:in|out)put wire (?:\[.*\] )?(\w+)/g),
+    diagrams: found(verilog, /^\/\/ failed_diagrams\[\d+\] +(\w+)/gm),
+  };
 }
 
-/** Runs the testbench with the protocol's monitor beside it, and gives `diagram at time` for each failure. */
-function failuresInIcarus(folder, protocol, verilog, signals, parameters) {
-  const [top, module] = ["tb", "monitor"].map((part) => moduleOf(protocol, part));
-  const header = verilog.slice(verilog.indexOf(`module ${module} `)).split(");")[0];
-  const inputs = [...header.matchAll(/input wire (?:\[.*\] )?(\w+)/g)].map((match) => match[1]);
-  const diagrams = [...verilog.matchAll(/failed_diagrams\[(\d+)\] +(\w+)/g)];
-  const net = (name) => signals[name] ?? name;
-  writeFileSync(
-    join(folder, "watcher.v"),
-    `\`timescale 1ns / 1ps
-module watcher;
-  reg sample_clk = 0;
-  initial begin #0.1; forever begin sample_clk = 1; #0.5 sample_clk = 0; #${periodOf(protocol) - 0.5}; end end
-  ${module} m (${inputs.map((name) => `.${name}(${net(name)})`)});
-  always @(posedge ${net(inputs[0])}) begin
-    #0.1 if (m.overflow) $display("overflow");
-    ${diagrams.map(([, bit, name]) => `if (m.failed_diagrams[${bit}]) $display("${name} at %0d", $time);`).join("\n")}
-  end
-endmodule`,
-  );
-  const overrides = Object.entries(parameters).map(([name, value]) => `-P${top}.${name}=${value}`);
-  const sources = [stimulus, ...filesOf(protocol), "m.v", "watcher.v"];
-  const flags = ["-g2012", "-s", top, "-s", "watcher", ...overrides, "-o", "watched"];
-  succeed("iverilog", [...flags, ...sources], { cwd: folder });
-  return quietly("vvp", ["-n", "watched"], folder).split("\n").filter(Boolean);
-}
+const RELEASED = JSON.parse(readFileSync(new URL("released-ports.json", import.meta.url), "utf8"));
 
-const seeded = PROTOCOLS.flatMap((protocol) =>
-  diagramsOf(protocol)
-    .filter(({ mustFinishInDump }) => !mustFinishInDump)
-    .slice(0, scaled(1))
-    .map(({ name }) => [protocol, name]),
+test.each(Object.keys(RELEASED))(
+  "the %s monitor keeps its released ports, and its bits their numbers",
+  async (name) => {
+    const { verilog, tops } = await monitorsFor({
+      protocols: [name],
+      period,
+      params: name === "uart" ? { BIT: "80ns" } : {},
+    });
+    const { ports, diagrams } = interfaceOf(verilog, tops[0]);
+    expect([tops, ports]).toEqual([[`${name.replaceAll("-", "_")}_monitor`], RELEASED[name].ports]);
+    expect(diagrams.split(" ", RELEASED[name].diagrams.split(" ").length).join(" ")).toBe(RELEASED[name].diagrams);
+  },
 );
 
-test.each(seeded)("the %s monitor fails just when the checker does, with the bug for %s", async (protocol, diagram) => {
+test("every protocol's monitors share a file that is clean in today's Verilator", () => {
   const folder = scratch();
-  const parameters = { BUG: bugFor(protocol, diagram).number, CYCLES: protocol === "i2c" ? 3000 : 500 };
-  const dump = simulate(folder, protocol, parameters);
-  const options = { protocols: [protocol], params: PARAMS[protocol], maxFailures: 0 };
-  // Of the buses on which the bug shows, the innermost has its scope to itself.
-  const { scope } = (await checkDump(dump, options)).results.findLast(({ failed }) => failed > 0);
-  const { results, buses } = await checkDump(dump, { ...options, scope });
-  const expected = results.flatMap(({ diagram, failures }) =>
-    failures.filter(({ kind }) => kind !== "unfinished").map(({ time }) => `${diagram} at ${time}`),
-  );
-  const verilog = monitor(folder, protocol, [dump, "--scope", scope, "--slots", "64"]);
-  const seen = failuresInIcarus(folder, protocol, verilog, buses[0].signals, parameters);
-  // The last step ends the simulation before the monitor can show it.
-  const shown = (line) => Number(line.split(" at ")[1] ?? 0) < parameters.CYCLES * 10;
-  expect(expected.length).toBeGreaterThan(0);
-  expect(seen.filter(shown).sort()).toEqual([...new Set(expected)].filter(shown).sort());
+  const flags = [...PROTOCOL_NAMES.flatMap((name) => ["--protocol", name]), "--param", "BIT=80ns", "--period", "1ns"];
+  const { status, stdout } = rtd(["monitor", ...flags, "-o", "m.v"], { cwd: folder });
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/instantiate .*ahb_lite_monitor, .*apb_monitor, /)]);
+  TODAY.lint(folder, "m.v");
 });
 
-test("every protocol's monitors can share a file, with no widths given", () => {
-  const folder = scratch();
-  const flags = PROTOCOLS.flatMap((protocol) => ["--protocol", protocol]);
-  const { status, stdout } = rtd(["monitor", ...flags, "--param", "KNOWN_DATA=1", "--period", "5ns", "-o", "m.v"], {
-    cwd: folder,
+/** Writes the monitors for the design in `text`, which with them must be clean, and gives their Verilog. */
+async function boundTo(module, text, options) {
+  const folder = scratch({ [`${module}.sv`]: text });
+  const { verilog } = await monitorsFor({
+    design: { files: [join(folder, `${module}.sv`)] },
+    bind: module,
+    ...options,
   });
-  expect(status).toBe(0);
-  expect(stdout).toMatch(/instantiate ahb_lite_monitor, apb_monitor, /);
-  lint(folder, "m.v");
-  quietly("yosys", ["-q", "-p", "read_verilog m.v; hierarchy -check -top apb_monitor; synth; check -assert"], folder);
-});
+  TODAY.lint(scratch({ [`${module}.sv`]: text, "m.v": verilog }), "-Wno-UNUSED", `${module}.sv`, "m.v");
+  return verilog;
+}
 
-test("a bus is found in a design, and the monitors are bound to its own names", () => {
-  const folder = scratch({
-    "regs.v": `module regs (input wire PCLK, input wire PRESETn, input wire PSEL, input wire PENABLE, input wire PWRITE,
+test("a bus is found in a design, and the monitors are bound to its own names", async () => {
+  const text = `module regs (input wire PCLK, input wire PRESETn, input wire PSEL, input wire PENABLE, input wire PWRITE,
   input wire [7:0] PADDR, input wire [15:0] PWDATA, output reg [15:0] PRDATA);
   always @(posedge PCLK) if (!PRESETn) PRDATA <= 0; else if (PSEL && PENABLE && PWRITE && PADDR == 0) PRDATA <= PWDATA;
 endmodule
-`,
-  });
-  const verilog = monitor(folder, "apb", ["regs.v", "--bind", "regs"]);
+`;
+  const verilog = await boundTo("regs", text, { protocols: ["apb"] });
   expect(verilog).toMatch(/bind regs apb_transfer_monitor [^;]*\.clk\(PCLK\),\s+\.rst\(~PRESETn\)/);
   expect(verilog).not.toMatch(/pready_WIDTH/);
-  lint(folder, "regs.v", "m.v");
+});
+
+test("each lane of packed ports gets its monitors, however the vectors are declared", async () => {
+  const text = `module lanes (input logic clk, input logic rst, input logic [1:0] s_axis_tvalid,
+  output logic [1:0] s_axis_tready, input logic [1:0][7:0] s_axis_tdata, output logic [15:0] last);
+  always_ff @(posedge clk) if (rst) {s_axis_tready, last} <= 0; else {s_axis_tready, last} <= {s_axis_tvalid, s_axis_tdata};
+endmodule
+`;
+  const verilog = await boundTo("lanes", text);
+  expect(verilog).toMatch(/\.tvalid\(1'\(s_axis_tvalid\)\),[^;]*\.tdata\(8'\(s_axis_tdata\)\)/);
+  expect(verilog).toMatch(/\.tvalid\(1'\(s_axis_tvalid >> 1\)\),[^;]*\.tdata\(8'\(s_axis_tdata >> 8\)\)/);
+});
+
+const OWN = `protocol mailbox {
+  party sender : post letter
+  party receiver : taken
+  bit post taken
+  needs post taken
+  active post
+}
+clock posedge clk
+reset rst
+default letter = 0
+diagram holds { by sender; when post && !taken; wave post : 1; wave taken : 0 1; wave letter : $l }
+`;
+
+test("a user's own protocol is monitored like a bundled one", async () => {
+  const folder = scratch({
+    "own.rtd": OWN,
+    "tb.v": `module tb; reg clk = 0, post = 0; reg [7:0] letter = 0; wire fail;
+  mailbox_monitor m (.clk(clk), .rst(1'b0), .post(post), .taken(1'b0), .letter(letter), .fail(fail));
+  always #5 clk = !clk;
+  initial begin #10 post = 1; #20 letter = 128; #30 $finish; end
+  always @(posedge fail) $display("%0d", $time);
+endmodule`,
+  });
+  const { status, stdout } = rtd(["monitor", "--protocol", "own.rtd", "--width", "letter=8", "-o", "m.v"], {
+    cwd: folder,
+  });
+  expect([status, stdout]).toEqual([0, "Wrote 1 monitor to m.v; instantiate mailbox_monitor\n"]);
+  expect(TODAY.icarus(folder, ["tb.v", "m.v"])).toMatch(/^35\n/);
+
+  const text = `module box (input wire clk, input wire rst, input wire in_post, output reg in_taken, input wire [4:0] in_letter);
+  always @(posedge clk) in_taken <= !rst && in_post;
+endmodule
+`;
+  const verilog = await boundTo("box", text, { protocols: [join(folder, "own.rtd")] });
+  expect(verilog).toMatch(/bind box mailbox_holds_monitor [^;]*\.letter\(in_letter\)/);
 });

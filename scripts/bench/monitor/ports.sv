@@ -20,11 +20,17 @@ module port #(parameter SEED = 1) (input wire clk, input wire rst, input wire bu
     if (rst) {req, ack, replies, digest} <= 0;
   end
 
-`ifdef ASSERTIONS
   default disable iff (rst);
+`ifdef ASSERT_answered
   answered: assert property (@(posedge clk) $rose(req) |-> ##[1:8] ack);
+`endif
+`ifdef ASSERT_held
   held: assert property (@(posedge clk) req && !ack |=> req && $stable(addr));
+`endif
+`ifdef ASSERT_replied
   replied: assert property (@(posedge clk) req && ack |-> ##3 reply);
+`endif
+`ifdef ASSERT_asked
   asked: assert property (@(posedge clk) ack |-> req);
 `endif
 endmodule

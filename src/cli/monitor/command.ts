@@ -1,30 +1,9 @@
 // The flags of `rtd monitor`.
 import { type Command, InvalidArgumentError } from "commander";
 import { parseDuration } from "../../base/index.js";
-import { LIMITS } from "../../diagram/index.js";
-import {
-  addBindingFlags,
-  addDiagramFlags,
-  type BindingFlags,
-  collect,
-  collectAssignment,
-  type DiagramFlags,
-  wholeNumber,
-} from "../flags.js";
-import { addRtlFlags, type RtlFlags } from "../rtl.js";
-
-export interface MonitorFlags extends DiagramFlags, BindingFlags, RtlFlags {
-  readonly output?: string;
-  readonly width?: Readonly<Record<string, string>>;
-  readonly absent?: readonly string[];
-  readonly slots?: number;
-  readonly period?: bigint;
-  readonly sampleClock?: string;
-  readonly parts?: boolean;
-  readonly formal?: boolean;
-  readonly assume?: readonly string[];
-  readonly bind?: string;
-}
+import { addBindingFlags, addDiagramFlags, collect, collectAssignment, wholeNumber } from "../flags.js";
+import { addRtlFlags } from "../rtl.js";
+import type { MonitorFlags } from "./run.js";
 
 const MOST_SLOTS = 65536;
 
@@ -35,12 +14,6 @@ Examples:
   rtd monitor --protocol apb regs.v --bind regs -o apb.sv     find the bus in a design and bind to it
   rtd monitor --protocol uart --param BIT=1us --period 20ns -o uart.v
   rtd monitor bus.rtd --formal --assume manager -o bus_formal.v`;
-
-function collectWidth(text: string, earlier?: Record<string, string>): Record<string, string> {
-  const widths = collectAssignment(text, earlier);
-  wholeNumber(1, LIMITS.width)(text.slice(text.indexOf("=") + 1));
-  return widths;
-}
 
 function duration(text: string): bigint {
   const femtoseconds = parseDuration(text);
@@ -55,7 +28,7 @@ export function addMonitorCommand(program: Command): void {
     .argument("[files...]", "diagrams (.rtd), and a dump or RTL to take the signals' widths from")
     .addHelpText("after", EXAMPLES)
     .option("-o, --output <file>", "the Verilog file (default: standard output)")
-    .option("--width <name=bits>", "the width of an input (default: 1, or as in the dump or design)", collectWidth)
+    .option("--width <name=bits>", "the width of an input (default: 1, or as in the dump or design)", collectAssignment)
     .option("--absent <name>", "leave out the port of a signal that has a default", collect)
     .option(
       "--slots <n>",

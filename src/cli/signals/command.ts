@@ -1,10 +1,6 @@
 // The flags of `rtd signals`.
 import type { Command } from "commander";
-
-export interface SignalsFlags {
-  readonly scope?: string;
-  readonly json?: boolean;
-}
+import type { SignalsFlags } from "./run.js";
 
 export function addSignalsCommand(program: Command): void {
   program

@@ -3,7 +3,11 @@ import { printable, signalPath, walkSignals } from "../../base/index.js";
 import { chosenScope } from "../../bind/index.js";
 import { openDump } from "../../trace/index.js";
 import { warn } from "../terminal.js";
-import type { SignalsFlags } from "./command.js";
+
+export interface SignalsFlags {
+  readonly scope?: string;
+  readonly json?: boolean;
+}
 
 export async function runSignals(path: string, flags: SignalsFlags): Promise<void> {
   const dump = await openDump(path);

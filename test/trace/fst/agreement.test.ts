@@ -1,55 +1,18 @@
-// The FST reader against GTKWave's converter, on real, simulated and random dumps.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+// The FST reader against GTKWave's converter, on simulated and random dumps.
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { hasShared, root, run, scratch, shared } from "../../support/run.js";
+import { scratch } from "../../support/run.js";
+import { design, expectAgreement, succeed } from "./converter.js";
 import { historyOf } from "./history.js";
 import { fstOf, Type, wrapped } from "./write-fst.js";
-
-const design = join(root, "test", "trace", "fst", "design.v");
-
-function succeed(program, args, cwd) {
-  const { status, stderr } = run(program, args, { cwd });
-  expect(status, stderr).toBe(0);
-}
-
-/** Compares an FST with what GTKWave's converter makes of it, and returns its history. */
-async function expectAgreement(path, folder, choose) {
-  succeed("fst2vcd", ["--extensions", "-f", path, "-o", "converted.vcd"], folder);
-  const ours = await historyOf(path, choose);
-  const theirs = await historyOf(`${folder}/converted.vcd`, choose);
-  expect(ours).toEqual({ ...theirs, warnings: ours.warnings });
-  return ours;
-}
 
 function icarus(folder, dump, ...flags) {
   succeed("iverilog", [`-DDUMP="${dump}"`, "-o", "sim", design], folder);
   succeed("vvp", ["sim", ...flags], folder);
   return join(folder, dump);
 }
-
-describe.skipIf(!hasShared)("real dumps", () => {
-  const names = hasShared ? readdirSync(join(shared, "dumps"), { recursive: true }) : [];
-  const withEarlyValues = join("surfer", "picorv32.vcd.fst");
-  const others = names.filter((name) => name.endsWith(".fst") && name !== withEarlyValues);
-
-  test.each(others)("%s agrees with fst2vcd", async (name) => {
-    const { changes } = await expectAgreement(join(shared, "dumps", name), scratch());
-    expect(Object.values(changes).some(Boolean)).toBe(true);
-  });
-
-  test("parameters that are set before time 0, which fst2vcd loses, are as in the original VCD", async () => {
-    const path = join(shared, "dumps", withEarlyValues);
-    const original = path.replace(/\.fst$/, "");
-    const declared = readFileSync(original, "utf8").matchAll(/\$var parameter \d+ \S+ (\S+)/g);
-    const parameters = new Set([...declared].map(([, name]) => name));
-    await expectAgreement(path, scratch(), ({ name }) => !parameters.has(name));
-    const ours = await historyOf(path);
-    expect(ours).toEqual(await historyOf(original));
-    expect(ours.changes["testbench.top.uut.ENABLE_MUL"]).toBe("0:1");
-  });
-});
 
 describe("dumps from installed tools", () => {
   test.each(["-fst", "-fst-speed", "-fst-space"])("Icarus with %s", async (flag) => {
@@ -58,15 +21,6 @@ describe("dumps from installed tools", () => {
     expect(switches).toEqual(["3005:off", "3205:on", "30005:off", "30015:on"]);
     expect(changes["top.floating"]).toContain(":1xz0");
     expect(warnings).toEqual([]);
-  });
-
-  test("Verilator", async () => {
-    const folder = scratch();
-    const quickly = ["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0", "-j", "2"];
-    succeed("verilator", ["--binary", "--trace-fst", "-Wno-fatal", '-DDUMP="run.fst"', ...quickly, design], folder);
-    succeed(join(folder, "obj_dir", "Vdesign"), [], folder);
-    const { changes } = await expectAgreement(join(folder, "run.fst"), folder);
-    expect(changes["top.clk"] ?? changes["TOP.top.clk"]).toMatch(/ 59995:1 60000:0/);
   });
 
   test.each(["--fourpack", "--fastpack", "--zlibpack", "--compress"])(

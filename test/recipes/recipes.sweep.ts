@@ -2,6 +2,7 @@
 import { readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect, it } from "vitest";
+import { QUICK_BUILDS } from "../monitor/tools.js";
 import { command, root, run, scratch } from "../support/run.js";
 
 const page = readFileSync(join(root, "docs", "recipes.md"), "utf8");
@@ -13,8 +14,7 @@ function prepare() {
   const home = scratch();
   for (const name of ["rtl", "diagrams"]) symlinkSync(join(root, name), join(home, name));
   symlinkSync(command, join(home, "rtd"));
-  const MAKEFLAGS = "OPT_FAST=-O0 OPT_GLOBAL=-O0"; // Verilator builds sooner.
-  const env = { ...process.env, MAKEFLAGS, GITHUB_ACTIONS: "", PATH: home + delimiter + process.env.PATH };
+  const env = { ...process.env, ...QUICK_BUILDS, GITHUB_ACTIONS: "", PATH: home + delimiter + process.env.PATH };
   expect(run("sh", ["-ec", blocks(introduction, "sh")[0]], { cwd: home, env }).status).toBe(0);
   const cwd = join(home, "try");
   // The output ends only when a simulator in the background has, too.
