@@ -37,7 +37,7 @@ export {
   type SavedReport,
 } from "./farm/index.js";
 export * from "./library.js";
-export type { Monitor, MonitorFile, MonitorOptions, MonitorRequest } from "./monitor/index.js";
+export type { Monitor, MonitorFile, MonitorOptions, MonitorRequest, MonitorsForOptions } from "./monitor/index.js";
 export type { Project, ProjectOptions, Waiver } from "./project/index.js";
 export type {
   Assumption,

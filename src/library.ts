@@ -124,6 +124,7 @@ export const logDumpAsCsv = withOptionsVetted("logDump", 1, transactions.logDump
 export const dumpStatistics = withOptionsVetted("logDump", 1, transactions.dumpStatistics);
 export const diffDumps = withOptionsVetted("diffDumps", 2, transactions.diffDumps);
 export const writeMonitors = withOptionsVetted("writeMonitors", 1, monitor.writeMonitors);
+export const monitorsFor = withOptionsVetted("monitorsFor", 0, monitor.monitorsFor);
 export const simulate = withOptionsVetted("simulate", 0, sim.simulate);
 export const reachDesign = withOptionsVetted("sources", 0, withOptionsVetted("reachDesign", 1, reach.reachDesign));
 export const importWaveDrom = withOptionsVetted("importWaveDrom", 1, wavedrom.importWaveDrom);

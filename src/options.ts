@@ -23,6 +23,8 @@ const CHECKING = [
 
 const BUSES = [...BINDING, "buses", "selections", "reader", "threads", "onProgress"] as const;
 
+const MONITORING = ["parts", "formal", "bind", "period", "sampleClock", "slots"] as const;
+
 export const OPTIONS = {
   selection: SELECTION,
   sources: SOURCES,
@@ -57,7 +59,8 @@ export const OPTIONS = {
   ],
   logDump: [...BUSES, "from", "to"],
   diffDumps: [...BUSES, "ignore"],
-  writeMonitors: ["parts", "formal", "bind", "period", "sampleClock", "slots"],
+  writeMonitors: MONITORING,
+  monitorsFor: [...SELECTION, ...MONITORING, "dump", "design", "widths", "absent", "assume"],
   simulate: [
     ...SOURCES,
     "output",
