@@ -20,7 +20,7 @@ const MAY_IMPORT = {
   engines: ["aig"],
   prove: ["rtl", "engines", "transactions"],
   reach: ["rtl", "engines", "trace"],
-  monitor: ["automata", "bind", "rtl", "trace"],
+  monitor: ["check", "rtl"],
   sim: ["rtl", "bind", "trace"],
   farm: ["transactions", "prove"],
   report: ["wavedrom"],
