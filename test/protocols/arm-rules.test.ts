@@ -28,18 +28,19 @@ const rule = (name, broken, legal, also = []) => RUNS.set(name.toUpperCase(), { 
 const moves = (channel) => `${channel}valid ${channel}ready`;
 const [AW, W, B, AR, R, T] = words("aw w b ar r t").map(moves);
 
-/** What must come before a transfer on a channel, and another legal value for each of its fields. */
 const ADDRESS = { id: 1, addr: 16, len: 1, size: 0, burst: 0, lock: 1, cache: 2, prot: 1, qos: 1, region: 1, user: 1 };
+
+/** What comes before a transfer, what keeps the bus moving while it waits, and another legal value for each field. */
 const CHANNELS = {
-  aw: { before: "", fields: ADDRESS },
-  w: { before: "", fields: { data: 1, strb: 0, last: 0, user: 1 } },
+  aw: { before: "", meanwhile: `${W} wlast=0 awlen=9`, fields: ADDRESS },
+  w: { before: "", meanwhile: AW, fields: { data: 1, strb: 0, last: 0, user: 1 } },
   b: { before: `${AW} ${W} | ${AW} awid=1 ${W}`, fields: { id: 1, resp: 2, user: 1 } },
-  ar: { before: "", fields: ADDRESS },
+  ar: { before: `${AW} awlen=9`, meanwhile: `${W} wlast=0`, fields: ADDRESS },
   r: { before: `${AR} | ${AR} arid=1`, fields: { id: 1, data: 1, resp: 2, last: 0, user: 1 } },
   t: { before: "", fields: { data: 1, keep: 1, strb: 3, last: 0, id: 1, dest: 1, user: 1 } },
 };
 
-for (const [channel, { before, fields }] of Object.entries(CHANNELS)) {
+for (const [channel, { before, meanwhile = "", fields }] of Object.entries(CHANNELS)) {
   const prefix = channel === "t" ? "AXI4STREAM" : "AXI4";
   const [sender, receiver] = "br".includes(channel) ? "SM" : "MS";
   const own = (name, broken, legal) => rule(`${prefix}_${name}`, `${before} | ${broken}`, `${before} | ${legal}`);
@@ -57,9 +58,12 @@ for (const [channel, { before, fields }] of Object.entries(CHANNELS)) {
   own(`ERR${sender}_${valid}_X`, `${go} | ${valid}=x`, `${go} | rst ${valid}=x | `);
   own(`ERR${receiver}_${ready}_X`, `${go} | ${ready}=x`, `${go} | rst ${ready}=x | `);
   own(`ERR${sender}_${valid}_RESET`, `${go} | rst | rst ${valid} | `, `${go} | rst ${valid} | rst | `);
-  // Other channels move meanwhile, so that the bus does not stand still.
-  const waits = `${valid} ${{ aw: AR, w: AR, ar: `${AW} ${W}` }[channel] ?? ""} |`;
-  own(`REC${receiver}_${ready}_MAX_WAIT`, `${waits.repeat(3)} ${go}`, `${waits.repeat(2)} ${go}`);
+  const waits = `${valid} ${meanwhile} |`;
+  own(
+    `REC${receiver}_${ready}_MAX_WAIT`,
+    `${waits.repeat(3)} ${go} ${meanwhile}`,
+    `${waits.repeat(2)} ${go} ${meanwhile}`,
+  );
 }
 
 // Of two levels of RLAST on one beat, one is on the wrong beat too.

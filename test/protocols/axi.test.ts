@@ -77,7 +77,7 @@ cases("axi4-lite", `${LITE} wdata:32 wstrb:4=z bresp:2=z rresp:2=z rdata:32`, [
   ["READYs that are known while idle", `${AR} | ${R} | `, {}, { KNOWN_READY: "1" }],
   [
     "READYs that are not",
-    `${AR} | ${R} | wready=x bready=x`,
+    `${AR} | ${R} | arready=x rready=x`,
     { manager_ready_known: 1, subordinate_ready_known: 1 },
     { KNOWN_READY: "1" },
   ],
