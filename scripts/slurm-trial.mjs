@@ -48,7 +48,7 @@ async function checkUntilStalled() {
   rmSync(STALLED);
   call("mkfifo", STALLED);
   call("scontrol", "release", job);
-  const log = join(workFolders()[0], "task-2.log");
+  const log = join(workFolders()[0], `task-${job}_2.log`);
   await until("task 2 stalls", () => readFileSync(log, { encoding: "utf8", flag: "a+" }).includes(STALLED));
   return { ...running, job };
 }
@@ -68,6 +68,8 @@ const whole = await check("--slurm").ended;
 assert.deepEqual(whole, await check().ended);
 assert.deepEqual([whole.status, workFolders()], [1, []]);
 console.log("ok: the array's report equals that of a local run");
+assert.deepEqual(await check("--slurm", "--jobs", String(DUMPS)).ended, whole);
+console.log("ok: so does that of a run with more tasks than MaxArraySize allows");
 await queueEmpties();
 
 enterRegression();

@@ -24,6 +24,7 @@ hostname localhost
 
 export SLURM_CONF="$state/slurm.conf"
 cat >"$SLURM_CONF" <<END
+MaxArraySize=6
 ClusterName=trial
 SlurmctldHost=localhost(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
