@@ -1,11 +1,11 @@
 // Decides whether any run can fail a diagram. One that none can fail checks nothing, whatever its text seems to say.
 import { type Literal, FALSE as NO, not as negate, TRUE as YES } from "../aig/index.js";
-import { InputError } from "../base/index.js";
+import { InputError, sum } from "../base/index.js";
 import type { Diagram, Expression, Point, Problem } from "../diagram/index.js";
 import { expressionsOf, operandsOfExpression, subexpressions } from "../diagram/index.js";
 import { compile } from "./compile.js";
-import { FALSE, smallest, substitute, TRUE } from "./logic.js";
-import type { Automaton, Logic, Register, Shape } from "./model.js";
+import { FALSE, operandsOf, smallest, substitute, TRUE } from "./logic.js";
+import type { Automaton, Logic, Register, Shape, Wire } from "./model.js";
 import { Search } from "./search.js";
 import { Sizer } from "./size.js";
 
@@ -31,8 +31,8 @@ function canHappen(
   );
   const timers = automaton.measuresTime ? undefined : { timers: transaction.timers, tick };
 
-  const reaches = (history: readonly Register<Logic>[]): boolean => {
-    const search = new Search([...shared.wires, ...transaction.wires], sizer, {
+  const reaches = (wires: readonly Wire<Logic>[], history: readonly Register<Logic>[]): boolean => {
+    const search = new Search([...wires, ...transaction.wires], sizer, {
       known: twoState ? ["signal"] : [],
       timers,
       exact: [...history, ...transaction.registers],
@@ -51,9 +51,20 @@ function canHappen(
     };
     return search.reaches(goal, (name) => (own.has(name) ? stays : YES));
   };
-  // History can be far too large to search, and seldom matters, so it is also tried as unknown.
+  // History can be far too large to search, and seldom matters, so it is also tried as unknown, look-ups in it too.
   const history = shared.registers.filter(({ name }) => !stored.has(name));
-  return reaches(history) && (history.length === 0 || reaches([]));
+  const names = new Set(history.map(({ name }) => name));
+  const registersIn = (logic: Logic): number =>
+    logic.kind === "reference" ? Number(names.has(logic.name)) : sum(operandsOf(logic).map(registersIn));
+  const isLookUp = ({ value }: Wire<Logic>): boolean => value.kind === "choice" && registersIn(value) > 2;
+  return (
+    reaches(shared.wires, history) &&
+    (history.length === 0 ||
+      reaches(
+        shared.wires.filter((wire) => !isLookUp(wire)),
+        [],
+      ))
+  );
 }
 
 /** The signals that a diagram uses as nothing but a truth value, or with the levels 0 and 1. */

@@ -70,8 +70,7 @@ function compileTransaction(builder: TransactionBuilder, mode: ModeRule): Pick<A
   };
 }
 
-export function compile(diagram: Diagram, given: CompileOptions | number = {}): Automaton {
-  const options = typeof given === "number" ? { mostDepth: given } : given;
+export function compile(diagram: Diagram, options: CompileOptions = {}): Automaton {
   const mode = MODE_RULES[diagram.mode];
   const lowering = startLowering(diagram, options);
   const { shared } = lowering;
@@ -90,6 +89,7 @@ export function compile(diagram: Diagram, given: CompileOptions | number = {}): 
   return {
     diagram,
     inputs: [...diagram.signals.keys()].filter((name) => shared.inputs.has(name)),
+    reset: shared.reset,
     abort: abort === FALSE ? FALSE : shared.named(abort, "aborts"),
     shared: shared.block(),
     stores: shared.stores ?? [],
@@ -102,12 +102,10 @@ export function compile(diagram: Diagram, given: CompileOptions | number = {}): 
     gap,
     measuresTime: measuresTime(diagram),
     mostOpen: diagram.labels.length === 1 ? 0 : mode.overlaps ? Infinity : 1,
-    exclusive: !mode.overlaps,
     mustFinish: diagram.mustFinish,
     mustFinishInDump: diagram.mustFinish && !diagram.onlyInProofs,
     transaction,
     learned,
     capacities: shared.capacities.map((capacity) => ({ ...capacity, exceeded: all(capacity.exceeded, fresh) })),
-    isCutDown: shared.capacities.some(({ shortened }) => shortened),
   };
 }

@@ -154,7 +154,7 @@ export function signExtended(block: BlockBuilder, value: Logic): Logic {
 
 /** Flipping both top bits orders signed numbers as unsigned ones. A spare bit keeps a large constant positive. */
 export function compareSigned(block: BlockBuilder, { operator, left, right }: Binary<Logic>): Logic {
-  const top = block.wire("sign_bit", { kind: "concat", parts: [TRUE, binary("&", binary("|", left, right), FALSE)] });
+  const top = block.named({ kind: "concat", parts: [TRUE, binary("&", binary("|", left, right), FALSE)] }, "sign_bit");
   return binary(operator, binary("^", left, top), binary("^", right, top));
 }
 

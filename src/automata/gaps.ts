@@ -10,7 +10,9 @@ import type { Gap, Logic } from "./model.js";
 
 /** Adds the logic, and gives its registers with the condition that nothing is stale. */
 export function followGaps(diagram: Diagram, lowering: Lowering): { gap: Gap; fresh: Logic } | undefined {
-  const memories = subexpressions(expressionsOf(diagram)).filter(hasHistory);
+  const memories = subexpressions(expressionsOf(diagram)).filter(
+    (node) => hasHistory(node) && !looksAtOneStep(node, diagram),
+  );
   if (memories.length === 0) return undefined;
   const { shared } = lowering;
   const [opened, stale] = [shared.declare("gap_opened"), shared.declare("gap_stale")];
@@ -77,4 +79,11 @@ function isClearedByReset(memory: Expression): boolean {
   return memory.kind === "call"
     ? ["count", "tally", "oldest", "queued"].includes(memory.name)
     : memory.kind === "register";
+}
+
+/** `past(E, 0)` and `since(E) >= 1` are written as history, but keep none. */
+function looksAtOneStep(node: Expression, { clock }: Diagram): boolean {
+  if (node.kind === "elapsed") return clock !== undefined && node.amount === 1n;
+  const steps = node.kind === "call" && node.name === "past" ? node.operands[1] : undefined;
+  return steps?.kind === "constant" && steps.value === 0n;
 }

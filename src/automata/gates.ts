@@ -102,7 +102,7 @@ export class FourStateGates {
     }
   }
 
-  private binary(operator: BinaryOperator | "*", a: FourState, b: FourState): FourState {
+  private binary(operator: BinaryOperator, a: FourState, b: FourState): FourState {
     const { aig } = this;
     const pair = (gate: "and" | "or" | "xor", left: words.Word, right: words.Word): Literal[] =>
       left.map((literal, bit) => aig[gate](literal, right[bit]));

@@ -21,7 +21,6 @@ export {
 } from "./logic.js";
 export * from "./model.js";
 export { type Gates, stepTransactions } from "./modes.js";
-export { OUT_OF_ROOM } from "./queues.js";
 export { resolveEnums, Sizer, selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
 export { type StaticWarning, staticWarnings } from "./warnings.js";
 export { describeDelay, describeLabel } from "./wording.js";

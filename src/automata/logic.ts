@@ -178,6 +178,7 @@ export function mapAutomaton<L>(
     timers: automaton.timers.map((timer) => ({ ...timer, start: convert(timer.start) })),
     deadlines: automaton.deadlines.map((deadline) => ({ ...deadline, pending: convert(deadline.pending) })),
     waves: automaton.waves.map(({ name, value }) => ({ name, value: convert(value) })),
+    reset: convert(automaton.reset),
     abort: convert(automaton.abort),
     begin: convert(automaton.begin),
     tick: convert(automaton.tick),

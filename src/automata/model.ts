@@ -276,6 +276,8 @@ export interface AutomatonOf<L> {
   readonly deadlines: readonly Deadline<L>[];
   /** The values of the waves that read no variable. Those of `always` and `never` are not among them. */
   readonly waves: readonly NamedValue<L>[];
+  /** The diagram's `reset` on this step, for warnings and for the assumptions of a proof. `abort` may be 1 without it. */
+  readonly reset: L;
   readonly abort: L;
   readonly begin: L;
   readonly tick: L;
@@ -287,7 +289,6 @@ export interface AutomatonOf<L> {
   readonly mostOpen: number;
   /** With the option `gaps`, if the diagram remembers anything from one step to the next. */
   readonly gap?: Gap;
-  readonly exclusive: boolean;
   /** A transaction that stays open for ever is a failure. */
   readonly mustFinish: boolean;
   /** So is one that is open at the end of a dump. */
@@ -298,8 +299,6 @@ export interface AutomatonOf<L> {
   /** Only with the option `stores`; otherwise they are spelled out as registers. */
   readonly stores: readonly Store<L>[];
   readonly capacities: readonly Capacity<L>[];
-  /** Some capacity is smaller than the diagram asks for. */
-  readonly isCutDown: boolean;
 }
 
 export type Automaton = AutomatonOf<Logic>;

@@ -18,8 +18,6 @@ import {
 } from "./logic.js";
 import type { Logic, Reference } from "./model.js";
 
-export const OUT_OF_ROOM = "ran out of room";
-
 /** The bits in a `count` or a `tally`. */
 export const COUNT_WIDTH = 16;
 
@@ -34,7 +32,7 @@ function addCapacity(shared: SharedBuilder, what: string, depth: Logic, exceeded
 
 function outOfRoom(what: string, depth: Logic): string {
   const cure = depth.kind === "constant" && depth.param ? `--param ${depth.param}` : "its depth";
-  return `a ${what} of depth ${numberOf(depth)} ${OUT_OF_ROOM}; raise ${cure}`;
+  return `a ${what} of depth ${numberOf(depth)} ran out of room; raise ${cure}`;
 }
 
 export interface Queue {

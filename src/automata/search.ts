@@ -178,17 +178,21 @@ export class Search {
     const { aig, map } = copyCone(this.aig, [goal]);
     const next = aig.latches.map((latch) => latch.next);
     const numbers = this.numbers.map((word) => word.map(map).filter((literal) => literal > TRUE));
-    const bdd = new BddManager(candidateOrders(aig, [...next, map(goal)], numbers)[0], BDD_BYTES);
-    const encoding = new BddEncoding(aig, bdd);
-    const answer = bdd.attempt(MOST_BDD_NODES, () => {
-      const first = bdd.cube(encoding.state, new Uint8Array(next.length));
-      let states = bdd.andExists(encoding.build([map(goal)])[0], TRUE, bdd.cube(encoding.inputs));
-      const steps = states === FALSE ? undefined : encoding.relation(next, TRUE, PART_SIZE);
-      for (let before = FALSE; steps && states !== before && bdd.and(states, first) === FALSE; ) {
-        [before, states] = [states, bdd.or(states, steps.before(states, TRUE))];
-      }
-      return bdd.and(states, first) === FALSE;
-    });
-    return answer === true;
+    // With no state an attempt is cheap, so every likely order of the variables gets one.
+    for (const order of candidateOrders(aig, [...next, map(goal)], numbers).slice(0, next.length > 0 ? 1 : undefined)) {
+      const bdd = new BddManager(order, BDD_BYTES);
+      const encoding = new BddEncoding(aig, bdd);
+      const answer = bdd.attempt(MOST_BDD_NODES, () => {
+        const first = bdd.cube(encoding.state, new Uint8Array(next.length));
+        let states = bdd.andExists(encoding.build([map(goal)])[0], TRUE, bdd.cube(encoding.inputs));
+        const steps = states === FALSE ? undefined : encoding.relation(next, TRUE, PART_SIZE);
+        for (let before = FALSE; steps && states !== before && bdd.and(states, first) === FALSE; ) {
+          [before, states] = [states, bdd.or(states, steps.before(states, TRUE))];
+        }
+        return bdd.and(states, first) === FALSE;
+      });
+      if (answer !== undefined) return answer;
+    }
+    return false;
   }
 }

@@ -161,7 +161,7 @@ export class Sizer {
         }
         if (operator === "<<" || operator === ">>")
           return { ...logic, left: this.size(left, width), right: this.size(right), width };
-        if ((operator as string) === "*" && width > LIMITS.productWidth) {
+        if (operator === "*" && width > LIMITS.productWidth) {
           this.refuse(`a product of ${width} bits is wider than the limit of ${LIMITS.productWidth}`);
         }
         const compares = ONE_BIT_OPERATORS.has(operator);

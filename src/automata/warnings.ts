@@ -106,6 +106,8 @@ function comparisonFinding(inspection: Inspection, comparison: Binary<Expression
       cure: "put `signed(...)` round both sides; `signed({1'b0, E})` keeps E positive",
     };
   }
+  // A comparison with x or z is meant to be false while all is known.
+  if (subexpressions([comparison]).some((node) => node.kind === "constant" && node.unknown !== 0n)) return undefined;
   const only = inspection.onlyValue(comparison);
   if (only === undefined) return undefined;
   const always = `\`${text}\` is ${only ? "always" : "never"} true`;

@@ -303,7 +303,7 @@ export function runRule<T>(
 
 /** Reads a text that is one expression, such as the value of a flag. */
 export function parseTerm(source: SourceText, cure: string): Term {
-  const tokens = t.lexer.tokenize(source.text).tokens.filter((token) => token.tokenType !== t.LineEnd);
+  const tokens = t.tokenize(source.text).filter((token) => token.tokenType !== t.LineEnd);
   if (tokens.length === 0) refuse(source.place({ from: 0, to: 1 }), "expected a value", cure);
   return runRule(source, tokens, 0, cure, (grammar) => grammar.expression());
 }

@@ -37,7 +37,7 @@ export interface Place {
 
 export type UnaryOperator = "!" | "~" | "-" | "&" | "|" | "^";
 export type BinaryOperator =
-  "&" | "|" | "^" | "&&" | "||" | "==" | "!=" | "===" | "!==" | "<" | "<=" | ">" | ">=" | "+" | "-" | "<<" | ">>";
+  "&" | "|" | "^" | "&&" | "||" | "==" | "!=" | "===" | "!==" | "<" | "<=" | ">" | ">=" | "*" | "+" | "-" | "<<" | ">>";
 
 /** Four-state bits, as (value, unknown) pairs: 0 is (0, 0), 1 is (1, 0), z is (0, 1) and x is (1, 1). */
 export interface Constant {

@@ -176,7 +176,7 @@ export interface FileSyntax {
 
 /** Cuts a file into statements and reads each alone, so that one error hides no other. */
 export function parseFile(source: SourceText, problems: Problem[]): FileSyntax {
-  const { tokens } = t.lexer.tokenize(source.text);
+  const tokens = t.tokenize(source.text);
   const top: Statement[] = [];
   const diagrams: DiagramSyntax[] = [];
   const declarations: Cursor[] = [];

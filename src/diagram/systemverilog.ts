@@ -32,6 +32,7 @@ export function refuseSystemFunctions(source: SourceText, tokens: readonly IToke
 
 /** What marks a statement as SystemVerilog, and our way to say it. The first that matches is shown. */
 const CONSTRUCTS: readonly (readonly [pattern: RegExp, cure: string])[] = [
+  [/^(?:\w+\s*:\s*)?assume\b/, "write a diagram with `by environment`, and prove with `--assume environment`"],
   [/\bs_eventually\b|##\s*\[\s*\w+\s*:\s*\$\s*\]/, "write `when req; wave ack : 0 1; must finish`"],
   [
     /\b(?:throughout|s?_?until(?:_with)?)\b/,
@@ -45,7 +46,6 @@ const CONSTRUCTS: readonly (readonly [pattern: RegExp, cure: string])[] = [
   [/\|=>/, "the left side is the trigger: `when req; mode overlapping; wave ack : X 1@next; start -> next [1]`"],
   [/\bdisable\s+iff\b/, "write `reset !rst_n`, or `reset async !rst_n` if it counts between edges too"],
   [/@\s*\(\s*(?:pos|neg)edge\b/, "write `clock posedge clk`"],
-  [/^(?:\w+\s*:\s*)?assume\b/, "write a diagram with `by environment`, and prove with `--assume environment`"],
   [
     /^(?:\w+\s*:\s*)?(?:assert|cover|restrict)\b|^(?:end)?(?:property|sequence)\b/,
     "a property is a diagram: `diagram NAME { clock posedge clk; always E }`",

@@ -1,5 +1,5 @@
 // The lexer: how text is cut into names, numbers and signs.
-import { createToken, Lexer, type TokenType } from "chevrotain";
+import { createToken, type IToken, Lexer, type TokenType } from "chevrotain";
 
 const token = (name: string, pattern: RegExp | string, categories: TokenType[] = []): TokenType =>
   createToken({ name, pattern, categories, label: typeof pattern === "string" ? `\`${pattern}\`` : `a ${name}` });
@@ -73,4 +73,10 @@ export const TOKENS = [
   Closing,
 ];
 
-export const lexer = new Lexer(TOKENS, { positionTracking: "onlyOffset", safeMode: true, skipValidations: true });
+let lexer: Lexer | undefined;
+
+/** The lexer is built on first use, since a run with only prebuilt protocols reads no text. */
+export function tokenize(text: string): IToken[] {
+  lexer ??= new Lexer(TOKENS, { positionTracking: "onlyOffset", safeMode: true, skipValidations: true });
+  return lexer.tokenize(text).tokens;
+}

@@ -1,3 +1,4 @@
+// Runs the checker on the reference's dumps.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseDiagrams } from "../../src/diagram/index.js";
@@ -9,7 +10,7 @@ export async function checked(folder, text, dump) {
   const path = join(folder, "case.vcd");
   writeFileSync(path, printDump(dump));
   const { diagrams } = parseDiagrams(text);
-  const { results, errors } = await checkInBothTiers(path, { diagrams, scope: "tb", maxFailures: 0 });
+  const { results, errors } = await checkInBothTiers(path, { diagrams, scope: "tb", maxFailures: 0, warnings: false });
   if (errors.length > 0) throw new Error(errors[0].message);
   return results.map((result) => ({
     ...result,

@@ -1,3 +1,4 @@
+// The checker against the reference semantics, on random diagrams and dumps.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { assignments } from "../reference/assignment.js";
@@ -6,6 +7,7 @@ import { printDiagram } from "../reference/print.js";
 import { expectedResult, judge } from "../reference/semantics.js";
 import { scratch } from "../support/run.js";
 import { checked } from "./checked.js";
+import { FORMS } from "./forms.js";
 
 const COUNTS = ["passed", "failed", "aborted", "open"];
 
@@ -26,7 +28,7 @@ async function agree(runs, options, alsoCheck = () => {}) {
     const expected = expectedResult(diagram, dump, judged);
     expect(summary(result)).toEqual(summary(expected));
     for (const [n, { kind }] of result.failures.entries()) expect(expected.failures[n].kinds).toContain(kind);
-    alsoCheck(result, judged);
+    alsoCheck(result, judged, diagram);
     const outcomes = [...COUNTS.filter((key) => result[key] > 0), ...result.failures.map(({ kind }) => kind)];
     for (const key of new Set(outcomes)) reached[key] = (reached[key] ?? 0) + 1;
   });
@@ -46,6 +48,21 @@ test.each([
   ["unclocked", { clocked: false }],
 ])("the checker agrees with a naive reading of the language: %s", async (_, options) => {
   expectReached(await agree(300, options), 5, EVERY_OUTCOME);
+});
+
+test("the checker agrees on the rules that waves alone cannot say", async () => {
+  const passing = [];
+  const reached = await agree(
+    250,
+    { forms: true, length: 25 },
+    ({ passed }, _, diagram) => passed > 0 && passing.push(printDiagram(diagram)),
+  );
+  expectReached(reached, 3, EVERY_OUTCOME);
+  for (const form of FORMS)
+    expect(
+      passing.some((text) => form.test(text)),
+      String(form),
+    ).toBe(true);
 });
 
 test("the checker passes just those transactions for which a search finds an assignment", async () => {

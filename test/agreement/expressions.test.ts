@@ -1,3 +1,4 @@
+// Random expressions, evaluated by Icarus, by the reference semantics and by the checker.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { BINARY, UNARY } from "../reference/bits.js";
@@ -76,7 +77,7 @@ async function missedByChecker({ signals, expressions, rows }, wanted) {
 
 test("the checker and the naive reading evaluate Verilog's operators as Icarus does", async () => {
   const operators = new Set();
-  for (const batch of fc.sample(batches({ history: false }), { seed, numRuns: scaled(3) })) {
+  for (const batch of fc.sample(batches({ history: false, products: true }), { seed, numRuns: scaled(3) })) {
     const [wanted, naive] = [inIcarus(batch), inReference(batch)];
     batch.expressions.forEach((e, n) => {
       const at = wanted.findIndex((row, step) => row[n] !== naive[step][n]);
@@ -90,7 +91,10 @@ test("the checker and the naive reading evaluate Verilog's operators as Icarus d
 });
 
 test("the checker evaluates functions of history as the naive reading does", async () => {
-  for (const batch of fc.sample(batches({ depths: [25], wideIndexes: true }), { seed, numRuns: scaled(2) })) {
+  for (const batch of fc.sample(batches({ depths: [25], wideIndexes: true, forms: true }), {
+    seed,
+    numRuns: scaled(2),
+  })) {
     expect((await missedByChecker(batch, inReference(batch))).slice(0, 1)).toEqual([]);
   }
 });

@@ -1,3 +1,4 @@
+// Reading diagram files, and the errors for those that are not well formed.
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadDiagrams, parseDiagrams } from "../../src/diagram/index.js";

@@ -42,6 +42,7 @@ export const BINARY = {
   "^": bitwise(xor),
   "+": arithmetic((a, b) => a + b),
   "-": arithmetic((a, b) => a - b),
+  "*": arithmetic((a, b) => a * b),
   "<<": shift((a, zeros) => (a + zeros).slice(-a.length)),
   ">>": shift((a, zeros) => (zeros + a).slice(0, a.length)),
   "&&": (a, b) => and(truth(a), truth(b)),

@@ -15,7 +15,7 @@ export const printable = (value) => ({ ...value, [fc.toStringMethod]: () => `\n$
 function randomCase(dice, options) {
   const diagram = randomDiagram(dice, options);
   // A unit of 2.5 ticks makes bounds run out between the dump's own times.
-  const unit = diagram.clock ? 1 : dice.pick(options.units ?? [1, 2, 5, 2.5]);
+  const unit = diagram.clock || diagram.tick ? 1 : dice.pick(options.units ?? [1, 2, 5, 2.5]);
   const dump = randomDump(dice, diagram, { ...options, unit });
   const dependencies = diagram.dependencies.map(({ bounds, ...ends }) => ({
     ...ends,
@@ -28,6 +28,7 @@ function isWellFormed(diagram) {
   const labels = labelsOf(diagram);
   return (
     labels.length > 0 &&
+    (diagram.takes ?? []).every(({ label }) => labels.includes(label)) &&
     diagram.dependencies.every(({ from, to }) => labels.includes(from) && labels.includes(to)) &&
     labels.slice(1).every((label) => changeRules(diagram, label).length + exactDelays(diagram, label).length > 0)
   );
@@ -35,7 +36,9 @@ function isWellFormed(diagram) {
 
 function* simplerDiagrams(diagram) {
   const { waves, dependencies } = diagram;
-  for (const key of ["reset", "tick", "when", "mustFinish"]) if (diagram[key]) yield { ...diagram, [key]: undefined };
+  for (const key of ["reset", "tick", "when", "mustFinish"])
+    if (diagram[key] && (key !== "tick" || diagram.clock))
+      yield { ...diagram, [key]: undefined, ...(key === "reset" && { resetIsAsync: false }) };
   if (diagram.mode !== "weak") yield { ...diagram, mode: "weak" };
   for (const n of dependencies.keys()) yield { ...diagram, dependencies: dependencies.toSpliced(n, 1) };
   for (const n of waves.keys()) yield { ...diagram, waves: waves.toSpliced(n, 1) };

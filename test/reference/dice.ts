@@ -1,3 +1,4 @@
+// Seeded random choices for hand-written generators, as fast-check arbitraries.
 import fc from "fast-check";
 
 /** Random choices, drawn from fast-check's seeded source. */

@@ -2,12 +2,12 @@
 import { isKnown, toNumber } from "./bits.js";
 import { expressionsOf } from "./semantics.js";
 
-const LOOSEST_FIRST = ["||", "&&", "|", "^", "&", "== != === !==", "< <= > >=", "<< >>", "+ -"];
+const LOOSEST_FIRST = ["||", "&&", "|", "^", "&", "== != === !==", "< <= > >=", "<< >>", "+ -", "*"];
 const UNARY = LOOSEST_FIRST.length + 1;
 
 function precedence(e) {
   if (e.op === "binary") return 1 + LOOSEST_FIRST.findIndex((level) => level.split(" ").includes(e.operator));
-  return { choice: 0, unary: UNARY }[e.op] ?? UNARY + 1;
+  return { choice: 0, elapsed: 0, unary: UNARY }[e.op] ?? UNARY + 1;
 }
 
 /** With as few brackets as Verilog's precedence allows. Verilog signs a bare number, so `sized` gives it a size. */
@@ -38,6 +38,10 @@ export function printExpression(e, { sized = false } = {}) {
       return `${print(a)}[${print(b)}]`;
     case "call":
       return `${e.name}(${all()})`;
+    case "elapsed":
+      return `since(${print(a)}) >= ${printTime(e.amount)}`;
+    case "variable":
+      return `$${e.name}`;
     default:
       return e.name;
   }
@@ -46,21 +50,29 @@ export function printExpression(e, { sized = false } = {}) {
 /** A tick of every dump. */
 export const TICK_PS = 100;
 
-function printLevel({ bits, variable, style }) {
+const printTime = (ticks) => `${(ticks * TICK_PS) / 1000}ns`;
+
+function printLevel({ bits, variable, expression, style }) {
+  if (expression) return `(${printExpression(expression)})`;
   if (!bits) return variable ? `$${variable}` : "X";
   const value = toNumber(bits);
   return { hex: `0x${value.toString(16)}`, sized: `${bits.length}'b${bits}` }[style] ?? `${value}`;
 }
 
-function printBounds({ lower, upper, open }, clocked) {
-  const amount = (n) => (n === Infinity ? "inf" : clocked || n === 0 ? n : `${(n * TICK_PS) / 1000}ns`);
+function printBounds({ lower, upper, open, lowerBy, upperBy }, clocked) {
+  if (lowerBy || upperBy) {
+    const [first, last] = [lowerBy ? printExpression(lowerBy) : lower, upperBy ? printExpression(upperBy) : upper];
+    return lowerBy === upperBy ? `[${first}]` : `[${first}, ${last === Infinity ? "inf" : last}${open ? ")" : "]"}`;
+  }
+  const amount = (n) => (n === Infinity ? "inf" : clocked || n === 0 ? n : printTime(n));
   return lower === upper ? `[${amount(lower)}]` : `[${amount(lower)}, ${amount(upper)}${open ? ")" : "]"}`;
 }
 
 export function printDiagram(diagram) {
-  const { name, clock, mode, mustFinish, waves, dependencies } = diagram;
+  const { name, clock, mode, mustFinish, waves, dependencies, takes = [] } = diagram;
   const mentions = [
     ...waves.flatMap((w) => w.points.map((p) => p.label)),
+    ...takes.map(({ label }) => label),
     ...dependencies.flatMap((d) => [d.from, d.to]),
   ];
   const isSilent = ({ label, unnamed }) =>
@@ -71,14 +83,24 @@ export function printDiagram(diagram) {
   const lines = [
     clock && `clock ${clock.edge} ${clock.name}`,
     ...new Set(definitions),
-    ...["reset", "when", "tick"].map((key) => diagram[key] && `${key} ${printExpression(diagram[key])}`),
+    ...["reset", "when", "tick"].map(
+      (key) =>
+        diagram[key] &&
+        `${key}${key === "reset" && diagram.resetIsAsync ? " async" : ""} ${printExpression(diagram[key])}`,
+    ),
+    ...takes.map(
+      ({ name, value, label }) => `take $${name} = ${printExpression(value)}${label === "start" ? "" : ` @${label}`}`,
+    ),
     mode !== "weak" && `mode ${mode}`,
     mustFinish && "must finish",
-    ...waves.map(({ name, value, points }) => {
+    ...waves.map(({ name, value, points, keyword }) => {
+      if (keyword) return `${keyword} ${printExpression(value.args[0].args[0])}`;
       const head = value.op === "signal" && value.name === name ? name : `${name} = ${printExpression(value)}`;
       return `wave ${head} : ${points.map((p) => printLevel(p) + (isSilent(p) ? "" : `@${p.label}`)).join(" ")}`;
     }),
-    ...dependencies.map(({ from, to, bounds }) => `${from} -> ${to}${bounds ? ` ${printBounds(bounds, clock)}` : ""}`),
+    ...dependencies.map(
+      ({ from, to, bounds }) => `${from} -> ${to}${bounds ? ` ${printBounds(bounds, clock || diagram.tick)}` : ""}`,
+    ),
   ];
   return `diagram ${name} {\n${lines.map((line) => (line ? `  ${line}\n` : "")).join("")}}\n`;
 }

@@ -1,5 +1,17 @@
 // Well-formed diagrams. Each is built around a schedule that meets all its bounds, so some run satisfies it.
-import { binary, call, named, number, select, signal, unary, widthOf } from "./expression.js";
+import {
+  binary,
+  call,
+  choice,
+  elapsed,
+  named,
+  number,
+  select,
+  signal,
+  unary,
+  variable,
+  widthOf,
+} from "./expression.js";
 import { expressionMaker, randomSignal, WIDTHS } from "./random-expression.js";
 
 function randomWave(dice, n, widths) {
@@ -99,6 +111,78 @@ function pipelineShape(dice, { widths, stride }) {
 }
 
 /**
+ * Adds what waves alone cannot say. `ok` rests at 1, and `bad`, `odd` and `echo` at 0, so that the added rules hold
+ * until a dump is damaged; then they hang on random expressions.
+ */
+function addForms(dice, diagram, expression, options) {
+  const { waves, dependencies, schedule } = diagram;
+  const labels = Object.keys(schedule);
+  const odd = signal("odd");
+  diagram.takes = [];
+  const take = (value, label) => {
+    diagram.takes.push({ name: `t${diagram.takes.length}`, value, label });
+    return variable(diagram.takes.at(-1).name, widthOf(value));
+  };
+  const over = (taken) => {
+    const make = expressionMaker(dice, [taken, taken, signal("p")], {
+      ...options,
+      history: false,
+      firstName: 100 * diagram.takes.length,
+    });
+    return binary(dice.pick(["^", "+", "<", "=="]), taken, make(2));
+  };
+  const invariant = (keyword, value) => {
+    const points = [{ label: "start", bits: keyword === "always" ? "1" : "0" }];
+    waves.push({ name: keyword, keyword, value: unary("!", unary("!", value)), points });
+  };
+  const timed = () =>
+    elapsed(
+      dice.pick([signal("p"), call("changed", signal("q")), call("rose", signal("p")), call("past", signal("q"))]),
+      dice.between(1, 6),
+    );
+
+  if (diagram.clock && diagram.reset && dice.chance(0.6)) diagram.resetIsAsync = true;
+  if (dice.chance(0.4)) invariant("always", binary("||", signal("ok"), expression(2)));
+  if (dice.chance(0.3)) invariant("never", binary("&&", signal("bad"), over(take(expression(1), "start"))));
+  if (!diagram.clock && dice.chance(0.5)) {
+    if (diagram.when && dice.chance(0.5)) diagram.when = binary("&&", diagram.when, timed());
+    else invariant("always", binary("||", dice.pick([signal("ok"), signal("q")]), timed()));
+  }
+  if (dice.chance(0.4)) {
+    const wave = waves[0];
+    const taken = take(expression(1), "start");
+    Object.assign(wave, {
+      name: `${wave.name}_with_t`,
+      value: binary("^", wave.value, binary("&&", odd, over(taken))),
+    });
+  }
+  if (dice.chance(0.5)) {
+    const label = dice.pick(labels);
+    const level = { label, expression: choice(odd, over(take(expression(1), label)), number(0)) };
+    waves.push({
+      name: "echo",
+      value: signal("echo", 3),
+      points: label === "start" ? [level] : [{ label: "start" }, level],
+    });
+  }
+  if ((diagram.clock || diagram.tick) && labels.length > 1 && dice.chance(0.6)) {
+    const end = dice.between(1, labels.length - 1);
+    const [from, to] = [labels[dice.between(0, end - 1)], labels[end]];
+    const distance = schedule[to] - schedule[from];
+    const extra = take(signal("extra", 2), dice.pick([from, "start"]));
+    const [lowerBy, upperBy] = [Math.max(0, distance - 2), distance].map((base) => binary("+", extra, number(base)));
+    const ends = dice.pick([
+      { lowerBy, upperBy },
+      { lowerBy, upperBy: lowerBy },
+      { lowerBy, open: true },
+      { upperBy, open: dice.chance(0.5) },
+    ]);
+    dependencies.push({ from, to, bounds: { lower: 0, upper: Infinity, ...ends } });
+  }
+}
+
+/**
+ * `forms` adds `always`, `take`, `reset async` and their like.
  * Options fix what is otherwise random: `clocked`, `mode`, `edge`, `tick`, `mustFinish`. `widths` lists the widths of
  * signals, `labels` is the most labels, `stride` scales all delays, and `expressions: false` keeps conditions plain.
  * Bounds are in units of the schedule. The signals `go`, `rst`, `rst_n` and `en` drive the trigger, reset and tick.
@@ -109,7 +193,7 @@ export function randomDiagram(dice, options = {}) {
   const { edge = dice.pick(["posedge", "posedge", "negedge"]), tick = dice.chance(0.25) } = options;
   const shape = mode === "overlapping" && dice.chance(0.2) ? pipelineShape : randomShape;
   const side = [signal("p"), signal("q"), randomSignal(dice, "k", widths)];
-  const expression = expressionMaker(dice, side, { ...options, widths });
+  const expression = expressionMaker(dice, side, { ...options, widths, clocked });
   const maybe = (operator, plain) =>
     expressions && dice.chance(0.25) ? binary(operator, plain, expression(2)) : plain;
   const go = signal("go");
@@ -122,11 +206,12 @@ export function randomDiagram(dice, options = {}) {
       ? dice.pick([undefined, undefined, number(1)])
       : maybe("&&", dice.pick([go, go, call("rose", go)])),
     reset: dice.pick([undefined, signal("rst"), unary("!", signal("rst_n"))]),
-    tick: clocked && tick ? maybe("||", signal("en")) : undefined,
+    tick: (clocked || options.forms) && tick ? maybe("||", signal("en")) : undefined,
     ...shape(dice, { widths, stride, labels }),
   };
   if (expressions && dice.chance(0.1)) {
     diagram.waves.push({ name: "watched", value: expression(2), points: [{ label: "start", variable: "w" }] });
   }
+  if (options.forms) addForms(dice, diagram, expression, { ...options, widths });
   return diagram;
 }

@@ -1,9 +1,9 @@
 // Dumps in which a diagram's transactions are laid out correctly, and then damaged a little.
 import { resize } from "./bits.js";
 import { widthOf } from "./expression.js";
-import { isWithin, signalsOf } from "./semantics.js";
+import { isWithin, remembers, signalsOf } from "./semantics.js";
 
-const RESTING = { go: "0", rst: "0", rst_n: "1", en: "1" };
+const RESTING = { go: "0", rst: "0", rst_n: "1", en: "1", ok: "1", bad: "0", odd: "0", echo: "000" };
 
 function isLegal({ waves, dependencies }, schedule) {
   const rises = ({ points }) => points.slice(1).every((point, n) => schedule[point.label] > schedule[points[n].label]);
@@ -33,7 +33,8 @@ function randomSchedule(dice, diagram, stride, stray) {
 function layTransactions(dice, diagram, signals, { length, stride, damage, unknowns }) {
   const rows = [];
   const idle = ({ name, width }) =>
-    RESTING[name] ?? (rows.length && dice.chance(0.6) ? rows.at(-1)[name] : dice.bits(width));
+    (name === "odd" && dice.chance(0.03) ? "1" : RESTING[name]) ??
+    (rows.length && dice.chance(0.6) ? rows.at(-1)[name] : dice.bits(width));
   const row = (at) => {
     while (rows.length <= at) rows.push(Object.fromEntries(signals.map((s) => [s.name, idle(s)])));
     return rows[at];
@@ -91,12 +92,15 @@ function damageRows(dice, rows, signals, { unknowns }) {
 }
 
 /** Values change on the edge before the one that samples them, or between edges, where they may also glitch. */
-function clockedMoments(dice, { name, edge }, rows, { unknowns }) {
+function clockedMoments(dice, { name, edge }, rows, { unknowns, pulsesReset }) {
   const [rest, active] = edge === "posedge" ? "01" : "10";
   const changesOnEdge = dice.chance(0.5);
   const moments = [{ time: 0, values: { ...rows[0], [name]: dice.pick([rest, rest, active]) } }];
   rows.forEach((row, n) => {
     const clock = (level) => ({ [name]: unknowns && dice.chance(0.005) ? dice.pick("xz") : level });
+    if (pulsesReset && dice.chance(0.05)) {
+      moments.push({ time: 10 * n + 1, values: { ...moments.at(-1).values, rst: "1", rst_n: "0" } });
+    }
     if (dice.chance(0.05))
       moments.push({ time: 10 * n + 2, values: { ...dice.pick(rows), [name]: moments.at(-1).values[name] } });
     moments.push({ time: 10 * n + 5, values: { ...row, ...clock(rest) } });
@@ -126,9 +130,10 @@ export function randomDump(dice, diagram, options) {
   if (diagram.tick) rows = stretch(dice, rows);
   for (let count = damage * dice.between(1, 5); count > 0; count--) damageRows(dice, rows, data, { unknowns });
   const moments = diagram.clock
-    ? clockedMoments(dice, diagram.clock, rows, { unknowns })
+    ? clockedMoments(dice, diagram.clock, rows, { unknowns, pulsesReset: diagram.resetIsAsync })
     : rows.map((values, n) => ({ time: Math.floor(n * unit), values }));
   if (dice.chance(0.5)) moments.push({ ...moments.at(-1), time: moments.at(-1).time + dice.between(1, 12) });
-  if (gaps && damage > 0 && dice.chance(0.2)) switchOff(dice, moments, signals);
+  // The reference does not model what is stale after a gap; test/automata/gaps.test.ts does that.
+  if (gaps && damage > 0 && dice.chance(0.2) && !remembers(diagram)) switchOff(dice, moments, signals);
   return { signals, moments };
 }

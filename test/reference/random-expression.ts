@@ -1,3 +1,4 @@
+// Random expressions for the reference semantics.
 import { BINARY, UNARY } from "./bits.js";
 import * as make from "./expression.js";
 
@@ -14,11 +15,14 @@ export function randomSignal(dice, name, widths = WIDTHS) {
 /**
  * Gives a function from a depth to a random expression over `signals`.
  * `history` allows functions and registers; `unknowns` allows literals with x and z, and indexes out of range;
+ * `forms` allows `products`, and the functions about ones, signs and `since` (in steps, unless `clocked` is false);
  * `depths` are those of queues. `wideIndexes` allows indexes of 31 bits and more, which Icarus 11 misreads.
  */
 export function expressionMaker(dice, signals, options = {}) {
   const { history = true, unknowns = true, widths = WIDTHS, depths = [2, 3, 8], wideIndexes = false } = options;
-  let names = 0;
+  const { forms = false, products = forms, clocked = true } = options;
+  const operators = Object.keys(BINARY).filter((operator) => products || operator !== "*");
+  let names = options.firstName ?? 0;
 
   function leaf() {
     if (dice.chance(0.75)) return dice.pick(signals);
@@ -64,6 +68,38 @@ export function expressionMaker(dice, signals, options = {}) {
     );
   }
 
+  function numeric(operand) {
+    const signed = () => make.call("signed", operand());
+    const constant = () =>
+      dice.either(
+        () => make.number(dice.between(0, 3)),
+        () => make.unary("-", make.number(dice.between(1, 3))),
+      );
+    const side = () =>
+      dice.either(
+        signed,
+        signed,
+        () => make.binary(dice.pick("+-*"), signed(), dice.either(signed, constant)),
+        () => make.named(`n${names++}`, signed()),
+      );
+    const relation = () => dice.pick(["<", "<=", ">", ">=", "==", "!=="]);
+    const since = () => {
+      const sides = [
+        make.call("since", operand()),
+        dice.chance(0.8) ? make.number(dice.between(0, 4)) : dice.pick(signals),
+      ];
+      return clocked
+        ? make.binary(relation(), ...(dice.chance(0.8) ? sides : sides.reverse()))
+        : make.call("changed", operand());
+    };
+    return dice.either(
+      () => make.call(dice.pick(["onehot", "onehot0", "countones"]), operand()),
+      () => make.binary(relation(), side(), dice.either(side, constant, operand)),
+      signed,
+      ...(history ? [since, () => make.call("changed", operand())] : []),
+    );
+  }
+
   function expression(depth) {
     if (depth === 0) return leaf();
     const operand = () => expression(dice.between(0, depth - 1));
@@ -71,8 +107,13 @@ export function expressionMaker(dice, signals, options = {}) {
     // Verilog allows no bare number in a concatenation.
     const part = (e = operand()) => (make.nodesOf(e).some((node) => node.unsized) ? make.named(`n${names++}`, e) : e);
     const selectable = () => (dice.chance(0.7) ? dice.pick(signals) : wire());
+    if (forms && dice.chance(0.3)) return numeric(operand);
     if (history && dice.chance(0.35)) return stateful(operand);
-    if (dice.chance(0.5)) return make.binary(dice.pick(Object.keys(BINARY)), operand(), operand());
+    if (dice.chance(0.5)) {
+      const operator = dice.pick(operators);
+      // A product of two constants is worked out exactly, as a param is, so one side is a signal.
+      return make.binary(operator, operator === "*" ? dice.pick(signals) : operand(), operand());
+    }
     return dice.either(
       () => make.unary(dice.pick(Object.keys(UNARY)), operand()),
       () => make.unary(dice.pick(Object.keys(UNARY)), operand()),

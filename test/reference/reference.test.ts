@@ -1,3 +1,4 @@
+// The reference semantics against the paper's own definition.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { assignments } from "./assignment.js";

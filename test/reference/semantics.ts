@@ -1,18 +1,33 @@
 // A second reading of the language, as literal as it can be. It shares nothing with `src`.
 //
-// diagram: {name, clock?: {name, edge}, reset?, when?, tick?, mode, mustFinish, waves, dependencies}
-// wave: {name, value, points: [{label, bits?, variable?}]}, where a point with neither is X
-// dependency: {from, to, bounds?: {lower, upper, open}}, in steps, or in ticks of the dump when unclocked
+// diagram: {name, clock?: {name, edge}, reset?, resetIsAsync?, when?, tick?, mode, mustFinish, waves, takes?, dependencies}
+// wave: {name, value, keyword?, points: [{label, bits?, variable?, expression?}]}, where a point with none is X
+// take: {name, value, label}
+// dependency: {from, to, bounds?: {lower, upper, open, lowerBy?, upperBy?}}, in steps, or in ticks of the dump with no
+//   clock and no tick; `lowerBy` and `upperBy` are expressions of variables, and replace their ends
 // dump: {signals, moments: [{time, values, off?}]}, with every signal's value after the changes at each time
-import { identical } from "./bits.js";
-import { Evaluator, nodesOf, signal } from "./expression.js";
+import { identical, isKnown, toNumber } from "./bits.js";
+import { binary, Evaluator, literal, nodesOf, readsVariable, signal, withVariables } from "./expression.js";
 
 export const labelsOf = (diagram) => [...new Set(diagram.waves.flatMap((wave) => wave.points.map((p) => p.label)))];
 
 export function expressionsOf(diagram) {
-  const roots = [diagram.reset, diagram.when, diagram.tick, ...diagram.waves.map((wave) => wave.value)];
+  const roots = [
+    diagram.reset,
+    diagram.when,
+    diagram.tick,
+    ...diagram.waves.flatMap((wave) => [wave.value, ...wave.points.map((point) => point.expression)]),
+    ...(diagram.takes ?? []).map((take) => take.value),
+  ];
   return roots.filter(Boolean).flatMap(nodesOf);
 }
+
+const TIMELESS = ["known", "width", "lanes", "countones", "onehot", "onehot0", "signed"];
+
+export const remembers = (diagram) =>
+  expressionsOf(diagram).some(
+    ({ op, name }) => op === "reg" || op === "elapsed" || (op === "call" && !TIMELESS.includes(name)),
+  );
 
 /** The signals that the diagram names, its clock first. */
 export function signalsOf(diagram) {
@@ -31,7 +46,14 @@ export const changeRules = (diagram, label) =>
 
 export const exactDelays = (diagram, label) =>
   diagram.dependencies.filter(
-    ({ to, bounds }) => to === label && bounds && !bounds.open && bounds.lower > 0 && bounds.lower === bounds.upper,
+    ({ to, bounds }) =>
+      to === label &&
+      bounds &&
+      !bounds.open &&
+      !bounds.lowerBy &&
+      !bounds.upperBy &&
+      bounds.lower > 0 &&
+      bounds.lower === bounds.upper,
   );
 
 export const isWithin = (distance, { lower, upper, open }) =>
@@ -42,6 +64,7 @@ export class Run extends Evaluator {
   constructor(diagram) {
     super([], diagram.reset);
     this.diagram = diagram;
+    this.limits = expressionsOf(diagram).filter(({ op }) => op === "elapsed");
   }
 
   ticks(at) {
@@ -49,7 +72,7 @@ export class Run extends Evaluator {
   }
 
   distance(from, to) {
-    if (!this.diagram.clock) return this.steps[to].time - this.steps[from].time;
+    if (!this.diagram.clock && !this.diagram.tick) return this.steps[to].time - this.steps[from].time;
     if (!this.diagram.tick) return to - from;
     let count = 0;
     for (let at = from; at < to; at++) if (this.ticks(at)) count++;
@@ -59,43 +82,65 @@ export class Run extends Evaluator {
   triggers(at) {
     const { when, waves } = this.diagram;
     if (when) return this.holds(when, at);
-    return waves.every(({ value, points: [{ bits }] }) => !bits || identical(this.value(value, at), bits));
+    const counted = waves.filter(({ keyword, value }) => !keyword && !readsVariable(value));
+    return counted.every(({ value, points: [{ bits }] }) => !bits || identical(this.value(value, at), bits));
   }
 }
 
-function isPlacedNow(run, placed, label, at) {
+function isPlacedNow(run, { placed, variables }, label, at) {
   const rules = changeRules(run.diagram, label);
-  const changed = ({ wave, before }) => placed.has(before.label) && !identical(run.value(wave.value, at), before.bits);
+  const changed = ({ wave, before }) =>
+    placed.has(before.label) && !identical(run.value(withVariables(wave.value, variables), at), before.bits);
   const isUp = ({ from, bounds }) =>
     placed.has(from) && run.distance(placed.get(from), at) === bounds.lower && (rules.length === 0 || run.ticks(at));
   return rules.some(changed) || exactDelays(run.diagram, label).some(isUp);
 }
 
-function dependencyFault(run, placed, { from, to, bounds }, at) {
+function dependencyFault(run, { placed, variables }, { from, to, bounds: written }, at) {
   if (placed.get(to) < at) return undefined;
   if (!placed.has(from)) return placed.has(to) ? "order" : undefined;
-  if (!bounds) return placed.has(to) && placed.get(from) === at ? "early" : undefined;
+  if (!written) return placed.has(to) && placed.get(from) === at ? "early" : undefined;
+  const end = (expression, fixed) => {
+    if (!expression) return fixed;
+    const bits = run.value(withVariables(expression, variables) ?? literal("x"), at);
+    return isKnown(bits) ? Number(toNumber(bits)) : Number.NaN;
+  };
+  const bounds = {
+    lower: end(written.lowerBy, written.lower),
+    upper: end(written.upperBy, written.upper),
+    open: written.open,
+  };
   const distance = run.distance(placed.get(from), at);
-  if (placed.has(to)) return isWithin(distance, bounds) ? undefined : distance < bounds.lower ? "early" : "late";
-  const last = run.diagram.clock && bounds.open ? bounds.upper - 1 : bounds.upper;
+  const isEarly = placed.has(to) && distance < bounds.lower;
+  const last = (run.diagram.clock || run.diagram.tick) && bounds.open ? bounds.upper - 1 : bounds.upper;
+  if (isEarly) return "early";
+  if (Number.isNaN(bounds.lower + bounds.upper) || last < 0) return "late";
+  if (placed.has(to)) return isWithin(distance, bounds) ? undefined : "late";
   return distance >= last && run.ticks(at) ? "late" : undefined;
 }
 
 /** Takes one step of a transaction, and gives the kinds of fault that show on it. */
-function advance(run, { placed, variables }, at, firstOrder) {
+function advance(run, transaction, at, firstOrder) {
+  const { placed, variables } = transaction;
   const { diagram } = run;
   const now = labelsOf(diagram).filter(
-    (label) => !placed.has(label) && (label === "start" || isPlacedNow(run, placed, label, at)),
+    (label) => !placed.has(label) && (label === "start" || isPlacedNow(run, transaction, label, at)),
   );
   for (const label of now) placed.set(label, at);
+  for (const { name, value, label } of diagram.takes ?? []) {
+    if (now.includes(label)) variables.set(name, run.value(withVariables(value, variables), at));
+  }
 
-  const faults = diagram.dependencies.map((dependency) => dependencyFault(run, placed, dependency, at));
+  const faults = diagram.dependencies.map((dependency) => dependencyFault(run, transaction, dependency, at));
   for (const { point, before } of successions(diagram)) {
     if (now.includes(point.label) && !(placed.get(before.label) < at)) faults.push("order");
   }
   for (const wave of diagram.waves) {
-    const { bits, variable } = wave.points.findLast((point) => placed.has(point.label));
-    const seen = run.value(wave.value, at);
+    const { bits, variable, expression } = wave.points.findLast((point) => placed.has(point.label));
+    if (!bits && !variable && !expression) continue;
+    const seen = run.value(withVariables(wave.value, variables), at);
+    const own = { ...literal(seen), taken: true };
+    if (expression && !run.holds(binary("===", own, withVariables(expression, variables)), at)) faults.push("level");
     if (variable && !variables.has(variable)) variables.set(variable, seen);
     if (!identical(seen, bits ?? variables.get(variable) ?? seen)) faults.push("level");
   }
@@ -107,12 +152,17 @@ function advance(run, { placed, variables }, at, firstOrder) {
 }
 
 function nextDeadline(run, open) {
-  const times = open.flatMap(({ placed }) =>
+  const last = run.steps.length - 1;
+  const crossings = run.limits
+    .filter(({ args: [e] }) => last >= 0 && !run.lingers(e, last))
+    .map(({ args: [e], amount }) => run.lastTrue(e, last) + amount)
+    .filter((time) => time > run.steps[last].time);
+  const times = (run.diagram.tick ? [] : open).flatMap(({ placed }) =>
     run.diagram.dependencies
       .filter(({ from, to, bounds }) => bounds && placed.has(from) && !placed.has(to))
       .map(({ from, bounds }) => run.steps[placed.get(from)].time + bounds.upper),
   );
-  return Math.min(...times);
+  return Math.min(...times, ...crossings);
 }
 
 /**
@@ -126,6 +176,7 @@ export function judge(diagram, dump) {
   let open = [];
   let firstOrder = null;
   let afterGap = false;
+  let wasReset = false;
 
   const abort = () => {
     for (const transaction of open) Object.assign(transaction, { outcome: "aborted", last: run.steps.length - 1 });
@@ -139,8 +190,9 @@ export function judge(diagram, dump) {
     open = open.filter((other) => other !== transaction);
   };
   const step = (time, { values, off }) => {
-    const at = run.steps.push({ time, values, off, afterGap }) - 1;
-    afterGap = false;
+    const at = run.steps.push({ time, values, off, afterGap, wasReset }) - 1;
+    if (wasReset) abort();
+    [afterGap, wasReset] = [false, false];
     if (off || run.isReset(at)) return abort();
     for (const transaction of open) take(transaction, at);
     if (!run.triggers(at) || (open.length > 0 && diagram.mode !== "overlapping")) return;
@@ -158,6 +210,7 @@ export function judge(diagram, dump) {
       if (moment.off) abort();
       afterGap ||= moment.off;
       if (before?.values[name] + moment.values[name] === (edge === "posedge" ? "01" : "10")) step(moment.time, before);
+      wasReset ||= Boolean(diagram.resetIsAsync) && new Evaluator([moment]).holds(diagram.reset, 0);
       return;
     }
     while (nextDeadline(run, open) < moment.time) step(nextDeadline(run, open), before);
@@ -166,7 +219,8 @@ export function judge(diagram, dump) {
     const changed = signals.some(({ name }) => moment.values[name] !== before?.values[name]);
     if (!before || changed || nextDeadline(run, open) === moment.time) step(moment.time, moment);
   });
-  for (const e of expressionsOf(diagram)) if (e.op === "call" && run.steps.length) run.value(e, run.steps.length - 1);
+  for (const e of expressionsOf(diagram))
+    if (e.op === "call" && run.steps.length && !readsVariable(e)) run.value(e, run.steps.length - 1);
   return { run, transactions };
 }
 

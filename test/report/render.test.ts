@@ -1,3 +1,4 @@
+// Drawing diagrams: where labels stand, the SVG in a browser, and `rtd render`.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";

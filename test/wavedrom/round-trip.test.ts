@@ -52,9 +52,9 @@ function expectRoundTrips(text, params = {}) {
   }
 }
 
-it("render and then import gives back any diagram", () => {
-  const property = fc.property(cases(), ({ diagram }) => expectRoundTrips(printDiagram(diagram)));
-  fc.assert(property, { seed, numRuns: scaled(300) });
+it.each([false, true])("render and then import gives back any diagram (forms: %s)", (forms) => {
+  const property = fc.property(cases({ forms }), ({ diagram }) => expectRoundTrips(printDiagram(diagram)));
+  fc.assert(property, { seed, numRuns: scaled(150) });
 });
 
 const bundled = readdirSync(join(root, "diagrams"), { recursive: true }).filter((name) => name.endsWith(".rtd"));
@@ -67,6 +67,11 @@ it("keeps odd names, strings, params that were set, and more labels than letters
   const text = `param TOP = 3; param N = off
     diagram d { clock posedge \\c<b>k ; wave \\a<i>"' : 0 ${points}; wave s : "<b>" "x y"@l5; wave t : TOP (N + 1)@l9; l0 -> l79 [N, 1000] }`;
   expectRoundTrips(text, { TOP: "9", N: "100" });
+});
+
+it("gives back each diagram of a for, with its variables", () => {
+  expectRoundTrips(`param N = 2; param SLACK = 1
+    diagram d for i in 0..N { clock posedge c; take $n = len; take $m = lane[i].len; never bad[i]; wave a[i] : 0 1@x; start -> x [$n, $m + SLACK + i] }`);
 });
 
 it("takes edits to the rendered picture", () => {

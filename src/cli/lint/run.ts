@@ -1,17 +1,22 @@
 // Runs `rtd lint`: prints what is wrong with each file, or that it is well formed.
 import { cannotFail } from "../../automata/index.js";
-import { counted, InputError, printable } from "../../base/index.js";
-import { loadProtocol } from "../../bind/index.js";
-import type { DiagramFile } from "../../diagram/index.js";
-import { DiagramError, loadDiagrams } from "../../diagram/index.js";
-import { vetFlags } from "../diagrams.js";
+import { counted, InputError, printable, readText } from "../../base/index.js";
+import { loadProtocol, vetProtocolText } from "../../bind/index.js";
+import { DiagramError, type DiagramFile, LIMITS, parseDiagrams } from "../../diagram/index.js";
+import { refuseUnused } from "../../project/index.js";
 import type { DiagramFlags } from "../flags.js";
 import { Status } from "../terminal.js";
 
-export function runLint(paths: readonly string[], flags: DiagramFlags): number {
+export function runLint(paths: readonly string[], { param: params, protocol: protocols = [] }: DiagramFlags): number {
+  const loadFile = (file: string): DiagramFile => {
+    const text = readText(file, LIMITS.fileBytes);
+    const parsed = parseDiagrams(text, { file, params });
+    vetProtocolText(text, file, params);
+    return parsed;
+  };
   const loaders = [
-    ...paths.map((path) => () => loadDiagrams(path, { params: flags.param })),
-    ...(flags.protocol ?? []).map((name) => () => loadProtocol(name, flags.param)),
+    ...paths.map((path) => () => loadFile(path)),
+    ...protocols.map((name) => () => loadProtocol(name, params)),
   ];
   if (loaders.length === 0) throw new InputError("no diagram is given; run `rtd lint DIAGRAM.rtd...`");
   const sound: DiagramFile[] = [];
@@ -26,7 +31,7 @@ export function runLint(paths: readonly string[], flags: DiagramFlags): number {
       console.error(`error: ${error.message}\n`);
     }
   }
-  if (sound.length === loaders.length) vetFlags(sound, flags);
+  if (sound.length === loaders.length) refuseUnused({ protocols, params }, sound);
   for (const { file, diagrams, off } of sound) {
     const leftOut = off.length > 0 ? `, and ${off.length} off until a param is set` : "";
     console.log(printable(`${file}: ${counted(diagrams.length, "diagram")} well formed${leftOut}`));

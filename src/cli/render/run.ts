@@ -1,10 +1,10 @@
 // Runs `rtd render`: picks the diagrams, and writes them to a file, a folder or standard output.
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, nearestNames, packagePath, readText, writeWhole } from "../../base/index.js";
-import { checkProtocolName } from "../../bind/index.js";
+import { InputError, nearestNames, readText, writeWhole } from "../../base/index.js";
+import { resolveProtocol } from "../../bind/index.js";
 import { type Diagram, drawingOf, LIMITS, parseDiagrams } from "../../diagram/index.js";
-import { vetFlags } from "../../project/index.js";
+import { refuseUnused } from "../../project/index.js";
 import { svgOf } from "../../report/index.js";
 import { identifier, Names, WaveDromWriter } from "../../wavedrom/index.js";
 import type { DiagramFlags } from "../flags.js";
@@ -20,17 +20,12 @@ interface Subject {
   readonly writer: WaveDromWriter;
 }
 
-function protocolFile(name: string): string {
-  checkProtocolName(name);
-  return packagePath("diagrams", "protocols", `${name}.rtd`);
-}
-
 function load(paths: readonly string[], { diagram: chosen, param: params = {} }: RenderFlags): Subject[] {
   const files = paths.map((file) => {
     const text = readText(file, LIMITS.fileBytes);
     return { ...parseDiagrams(text, { file, params }), writer: new WaveDromWriter(text, params) };
   });
-  vetFlags(files, { param: params });
+  refuseUnused({ params }, files);
   // A name without its index stands for all the diagrams of a `for`.
   const spellings = (name: string): string[] => [name, name.replace(/\[.*/, "")];
   const names = files.flatMap(({ diagrams, off }) => [
@@ -68,7 +63,7 @@ export function runRender(files: readonly string[], flags: RenderFlags): void {
   if (files.length + protocol.length === 0) throw new InputError("give a .rtd file or --protocol NAME to draw");
   if (/\.(?:png|jpe?g|gif|pdf)$/i.test(output))
     throw new InputError(`${output}: rtd draws SVG; name the file .svg, and convert that`);
-  const subjects = load([...files, ...protocol.map(protocolFile)], flags);
+  const subjects = load([...files, ...protocol.map((name) => resolveProtocol(name).file)], flags);
   if (!output) process.stdout.write(rendered(subjects, format));
   else if (/[/\\]$/.test(output) || (existsSync(output) && statSync(output).isDirectory())) {
     const names = new Names();

@@ -1,2 +1,0 @@
-// Where these stood before they joined problems.ts.
-export { SourceText, type Span } from "./problems.js";

@@ -1,2 +1,0 @@
-// Moved.
-export { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture.js";

@@ -1,2 +1,0 @@
-// Moved.
-export { svgOf } from "./picture.js";

@@ -1,2 +1,0 @@
-// Moved.
-export { WaveDromWriter as waveDromOf } from "../wavedrom/index.js";
