@@ -1,3 +1,4 @@
+// The checker against the worked examples, whose results come from a separate reading of the language.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";

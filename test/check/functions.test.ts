@@ -1,3 +1,4 @@
+// The functions that keep state, and values that are not plain bits, against simple models.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { checkText, resultOf } from "./support.js";

@@ -1,3 +1,4 @@
+// Long times, long runs and many transactions at once.
 import { describe, expect, test } from "vitest";
 import { checkText, resultOf } from "./support.js";
 

@@ -1,4 +1,7 @@
+// Small dumps written from columns of values, and checks of them.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { writeAxiDump } from "../../scripts/bench/axi-dump.mjs";
 import { checkDump } from "../../src/check/index.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { scratch } from "../support/run.js";
@@ -33,17 +36,24 @@ export function vcdOf(columns, { timescale = "1ns" } = {}) {
   return `${lines.join("\n")}\n`;
 }
 
+/** The text of a VCD of legal AXI4 traffic, with the options of `writeAxiDump`. */
+export function axiVcd(options) {
+  const path = join(scratch(), "axi.vcd");
+  writeAxiDump(path, options);
+  return readFileSync(path, "latin1");
+}
+
 export function checkText(vcd, diagramText, options = {}) {
   const diagrams = diagramText && parseDiagrams(diagramText).diagrams;
   return checkDump(join(scratch({ "t.vcd": vcd }), "t.vcd"), { diagrams, ...options });
 }
 
-/** The result of one clocked diagram, given by its statements, on these columns. */
+/** The report on one clocked diagram, given by its statements, on these columns. */
+export const reportOf = (body, columns, options) =>
+  checkText(vcdOf({ clk: "clock", ...columns }), `diagram d { clock posedge clk; ${body} }`, options);
+
+/** The same as its one result, with the report's errors. */
 export async function resultOf(body, columns, options) {
-  const report = await checkText(
-    vcdOf({ clk: "clock", ...columns }),
-    `diagram d { clock posedge clk; ${body} }`,
-    options,
-  );
+  const report = await reportOf(body, columns, options);
   return { ...report.results[0], errors: report.errors };
 }
