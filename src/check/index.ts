@@ -2,7 +2,6 @@
 
 export type { Selection } from "../bind/index.js";
 export { bindDump, type CheckOptions, checkBindings, checkDump } from "./check-dump.js";
-export { Plan, Session, Slots } from "./former.js";
 export { EVENT_DUMP_OFF, type Observe, type Observer, type Probe, ROW_HEAD_WORDS } from "./probes.js";
 export type * from "./results.js";
 export { prepareProtocol } from "./run/groups.js";

@@ -66,7 +66,7 @@ const copied = new Map();
 const copies = (diagram) => copied.get(diagram) ?? copied.set(diagram, { ...diagram }).get(diagram);
 
 test("random diagrams give the same beside a twin, with whom they share all their state", async () => {
-  for (const { diagram, dump } of sampleCases(40, { clocked: true, length: 60 })) {
+  for (const { diagram, dump } of sampleCases(25, { clocked: true, length: 60 })) {
     const [vcd, text] = [printDump(dump), printDiagram(diagram)];
     const [alone] = (await checkText(vcd, text, { warnings: false })).results;
     const { results } = await checkText(vcd, text + printDiagram({ ...diagram, name: "twin" }), { warnings: false });

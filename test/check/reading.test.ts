@@ -23,7 +23,7 @@ function countingPasses() {
 }
 
 /** The bus is idle for so long that the first choice must go by the reset's name, which is wrong. */
-const IDLE = 30_000;
+const IDLE = 270_000;
 const MISNAMED = vcdOf({
   clk: "clock",
   rst: `${"0".repeat(IDLE)}${"1".repeat(202)}`,

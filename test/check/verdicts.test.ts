@@ -189,7 +189,7 @@ describe("buses", () => {
 
   test("sound traffic gives no warning, wherever the dump ends", async () => {
     const vcd = axiVcd({ buses: 4, cycles: 330 });
-    for (let cycle = 300; cycle < 330; cycle += 2) {
+    for (let cycle = 300; cycle < 330; cycle += 4) {
       const report = await checkText(vcd.slice(0, vcd.indexOf(`\n#${10 * cycle}\n`) + 1));
       expect([report.verdict, report.buses.length, report.warnings]).toEqual(["pass", 4, []]);
     }

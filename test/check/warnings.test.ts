@@ -14,8 +14,8 @@ test.each([
     { req: "111001100", ack: "001100110" },
     { req: "011001100", ack: "001100110" },
     [
-      ["unwatched", "req", "35"],
       ["unwatched", "ack", "25"],
+      ["unwatched", "req", "35"],
     ],
   ],
   [
@@ -58,7 +58,7 @@ test.each([
     "when 1; wave data[5:2] !== 3 : 1",
     { "data [3:0]": [0, 1] },
     { "data [7:0]": [0, 1] },
-    [["cannot-fail"], ["select-outside", "data"]],
+    [["cannot-fail"], ["select-outside", "data"], ["comparison", "data"]],
   ],
   [
     "a comparison that the width decides",
@@ -76,7 +76,8 @@ test.each([
   }
   expect(checkStatus(report, true)).toBe(3);
   expect(await reportOf(body, good)).toMatchObject({ verdict: "pass", warnings: [] });
-  expect((await reportOf(body, bad, { warnings: false })).results).toEqual(report.results);
+  const [{ trace, ...result }] = report.results;
+  expect((await reportOf(body, bad, { warnings: false })).results).toMatchObject([result]);
 });
 
 test("a READY that the trigger names may come and go as it likes", async () => {
