@@ -15,13 +15,6 @@ export function refuseUnused(options: BusOptions, files: readonly DiagramFile[])
   if (unused) throw new InputError(unused.message);
 }
 
-export function vetFlags(
-  files: readonly DiagramFile[],
-  flags: { protocol?: readonly string[]; param?: BusOptions["params"]; map?: BusOptions["map"] },
-): void {
-  refuseUnused({ protocols: flags.protocol, params: flags.param, map: flags.map }, files);
-}
-
 /** What a user should know about a file that can be used all the same. */
 export function warningsOf({ file, off, unmeetable }: DiagramFile): string[] {
   return [

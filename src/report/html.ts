@@ -8,7 +8,7 @@ import { type Content, markup } from "./markup.js";
 import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture.js";
 import { type Entry, faultsOf, messageText, OUTCOMES, type Report, type Summary, summarize } from "./summary.js";
 import { TRAFFIC_STYLE, trafficSection } from "./transactions-page.js";
-import { describeTransaction, failureText } from "./wording.js";
+import { describeTransaction, failureText, ruleText } from "./wording.js";
 
 /** Results beyond this many have no pictures, but for the worst one of each diagram. */
 const MOST_PICTURED = 300;
@@ -66,7 +66,10 @@ function diagramTable(command: Summary["command"], diagrams: Diagrams, link: (en
   const heads = columns.map(([name]) => markup`<th class="number">${name}`);
   const table = (part: readonly Content[]): Content =>
     part.length > 0 && markup`<table><tr><th><th>diagram<th>in${heads}\n${part}</table>`;
-  const passing = rows.length > LONGEST_UNFOLDED ? diagrams.filter(([worst]) => worst.outcome === "pass").length : 0;
+  const passing =
+    rows.length > LONGEST_UNFOLDED || diagrams.some(([{ result }]) => result.protocol)
+      ? diagrams.filter(([worst]) => worst.outcome === "pass").length
+      : 0;
   const [shown, folded] = [rows.slice(0, rows.length - passing), rows.slice(rows.length - passing)];
   const rest =
     passing > 0 &&
@@ -82,7 +85,7 @@ function faultsHtml(faults: Diagrams, link: (entry: Entry) => Content): Content 
     const also =
       others.length > 0 &&
       markup`<br>It also breaks ${others.map((other, index) => [index > 0 && ", ", link(other)])}.`;
-    return markup`${link(entry)}${where && markup` in <code>${where}</code>`} <span class="soft">· ${subject}</span><br><b>${failure ? failureText(failure, result) : entry.tally}</b>${request}${also}`;
+    return markup`${link(entry)}${where && markup` in <code>${where}</code>`} <span class="soft">· ${subject}</span><br>${result.rule && markup`${ruleText(result)}<br>`}<b>${failure ? failureText(failure, result) : entry.tally}</b>${request}${also}`;
   });
   return list("Failures", faults.length > MOST_OPEN ? [...items, `and ${faults.length - MOST_OPEN} more`] : items);
 }

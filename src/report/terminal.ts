@@ -69,7 +69,7 @@ export function describeFailure(failure: Failure, result: BoundDiagram): string[
   const rows = waveform?.rows.filter(({ path }) => !isConstant(path)) ?? [];
   const facts = [
     request && `in ${describeTransaction(request, result.timescale)}`,
-    expected !== undefined && `expected ${expected}, seen ${seen}`,
+    expected !== undefined && failure.kind !== "level" && `expected ${expected}, seen ${seen}`,
     values && `with ${values}`,
     place.text !== "" && `${formatPlace(place)}${part ? `, ${part.name}` : ""} (${failure.kind})`,
   ].flatMap((fact) => (fact ? printable(fact) : []));

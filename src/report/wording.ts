@@ -45,6 +45,10 @@ export function ruleText(result: BoundDiagram): string | undefined {
 }
 
 export function failureMessage(failure: Failure, result: BoundDiagram): string {
+  // A protocol's rule names each of its conditions, and the name says more than its 1 and 0.
+  const [, condition] = /^(\w+) must be 1\b[^;]*; it was 0$/.exec(failure.message) ?? [];
+  if (result.protocol && condition && !Object.hasOwn(result.signals, condition))
+    return `"${condition.replaceAll("_", " ")}" does not hold`;
   return inUserNames(failure.message, failure, result);
 }
 
