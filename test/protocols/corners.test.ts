@@ -143,6 +143,8 @@ cases("wishbone", "cyc stb adr:8 ack=1", [["ACK tied high", "cyc stb | | cyc | c
 cases("wishbone-pipelined", "cyc stb adr:8 ack err stall", [
   ["an answer in the cycle of its request", "cyc stb ack | cyc stb | cyc stb ack | cyc ack"],
   ["an abandoned cycle, with its answer on the way", "cyc stb | ack | "],
+  ["a stalled request that is abandoned as its answer comes", "cyc stb stall | ack | "],
+  ["an answer a cycle later", "cyc stb stall | | ack", { answer_after_request: 1 }],
   ["an abandoned cycle, if told so", "cyc stb | ", { cycle_holds: 1 }, { NO_ABORTS: "1" }],
   ["an answer carried into the next cycle", "cyc stb | | cyc ack", { answer_after_request: 1 }],
   ["an answer to a stalled request", "cyc stb stall ack | cyc stb | cyc ack", { answer_after_request: 1 }],

@@ -37,7 +37,7 @@ module tilelink_ul_host #(parameter BUG = 0) (
   wire [3:0] lanes = ~(4'b1111 << (1 << size)) << address[1:0];
 
   assign a_source = noise[1];
-  assign a_valid = noise[0] && (!in_use[a_source] || BUG == SOURCE_FREE) && (!rst || BUG == RESET_IDLE);
+  assign a_valid = noise[26:22] != 0 && (!in_use[a_source] || BUG == SOURCE_FREE) && (!rst || BUG == RESET_IDLE);
   assign a_opcode = noise[16] ? {1'b1, {2{BUG == REQUEST_LEGAL}}} : {2'b0, noise[17]};
   assign a_size = a_valid ? size : 'x;
   assign a_address = BUG == HOST_KNOWN ? 'x : BUG == ALIGNED ? noise[15:4] : address;
