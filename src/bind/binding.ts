@@ -1,5 +1,4 @@
 // What a name in a diagram stands for in a dump or a design, and how users write that in `--map`.
-import { type Automaton, type Logic, type Source as PlainSource, substitute } from "../automata/index.js";
 import {
   findScope,
   findSignal,
@@ -62,11 +61,11 @@ export interface BindOptions {
 export interface Binding<S> {
   readonly diagram: Diagram;
   readonly scope: string;
-  readonly sources: ReadonlyMap<string, PlainSource<S>>;
+  readonly sources: ReadonlyMap<string, Source<S>>;
   readonly protocol?: string;
   readonly bus?: string;
   /** An edge of the clock is a step only if this is 1. */
-  readonly enable?: Wire<never>;
+  readonly enable?: Wire<S>;
   /** Why its failures are only advice. */
   readonly advice?: string;
 }
@@ -109,17 +108,6 @@ export function identityOf<S>(space: Namespace<S>, source: Source<S> | undefined
   const one = ({ signal, select, inverted }: Wire<S>): string =>
     `${inverted ? "!" : ""}${space.identity(signal)}${select ? `@${select.offset}+${select.width}` : ""}`;
   return source.more ? wiresOf(source).map(one).join() : one(source);
-}
-
-/** The automaton with its tied-off and inverted inputs built in. */
-export function applySources<S>(automaton: Automaton, sources: ReadonlyMap<string, Source<S>>): Automaton {
-  const replacements = new Map<string, Logic>();
-  for (const [name, source] of sources) {
-    if ("constant" in source) replacements.set(name, source.constant);
-    else if (source.inverted)
-      replacements.set(name, { kind: "unary", operator: "~", operand: { kind: "signal", name } });
-  }
-  return substitute(automaton, replacements);
 }
 
 function describeWire<S extends Bindable<S>>({ signal, inverted, select }: Wire<S>): string {

@@ -5,8 +5,6 @@ import type { Binding, Source, Wire } from "./binding.js";
 
 /** A bus with its clock, its reset and the diagrams that apply to it. */
 export interface Bus<S> {
-  /** Only from the former finder. */
-  readonly candidate: { scope: ScopeOf<S>; protocol: { name: string; unclocked?: boolean; flags: readonly string[] } };
   readonly protocol: string;
   readonly header: Protocol;
   readonly file: DiagramFile;

@@ -3,6 +3,7 @@
 import { signalPath, sum } from "../base/index.js";
 import { CLOCK_ENABLE } from "../diagram/index.js";
 import { type Bindable, type Namespace, type Source, type Wire, wiresOf } from "./binding.js";
+import type { Candidate } from "./candidate.js";
 import {
   type Control,
   type ControlFinder,
@@ -11,7 +12,6 @@ import {
   isActiveLowName,
   qualifiersOf,
 } from "./control-names.js";
-import type { Candidate } from "./find.js";
 import { type Trace, type Traffic, UNKNOWN } from "./traffic.js";
 
 /** What a design's structure shows, where a dump would show traffic. */

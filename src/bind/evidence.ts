@@ -1,15 +1,16 @@
 // What the traffic says of a bus's own signals: which are payload, which are not wired, which go together, and
 // whether a pair of everyday names behaves like the handshake that it sounds like.
 import type { Bindable, Wire } from "./binding.js";
+import type { Candidate } from "./candidate.js";
 import { ENOUGH_TRANSFERS, tracesOf } from "./controls.js";
-import type { Candidate } from "./find.js";
 import type { FieldTraffic } from "./payload.js";
 import { type Trace, type Traffic, UNKNOWN } from "./traffic.js";
 
 /** A field that has held through this many waits is part of the request, and one that has not is no part of it. */
 const ENOUGH_WAITS = 1024;
-/** One pairing is out once it has broken this many more handshakes than the other. */
-const ENOUGH_MISFITS = 256;
+/** A handshake that has broken this often is none, and one that has not in this many steps is one. */
+const ENOUGH_BREAKS = 256;
+const ENOUGH_STEPS = 8192;
 
 /** The request and the answer of each handshake that the bus has. */
 function handshakesOf<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): Trace[][] {
@@ -50,39 +51,41 @@ export function watchField<S extends Bindable<S>>(
   return counts;
 }
 
-/**
- * How badly the bus's requests go with its answers: an offer that changes before it is taken counts 1, and one that
- * stays after it has been taken, which is legal but less usual, counts a half.
- */
-export function watchPairing<S extends Bindable<S>>(
-  bus: Candidate<S>,
-  clock: Trace,
-  traffic: Traffic<S>,
-): { misfits: number } {
-  const score = { misfits: 0 };
-  const { roles, bits } = bus.protocol;
+/** How often a bus's requests waited, changed before they were taken, and stayed after they had been taken. */
+export interface Holding {
+  waits: number;
+  broken: number;
+  repeated: number;
+}
+
+export function watchHolding<S extends Bindable<S>>(bus: Candidate<S>, clock: Trace, traffic: Traffic<S>): Holding {
+  const counts = { waits: 0, broken: 0, repeated: 0 };
+  const { parties, bits } = bus.protocol;
+  const named = bus.fields.filter(({ standing }) => standing !== "doubtful").map((field) => traffic.trace(field));
+  const wide = tracesOf(
+    bus,
+    Object.values(parties)[0].filter((role) => !bits.includes(role)),
+    traffic,
+  );
   for (const [index, [request, answer]] of handshakesOf(bus, traffic).entries()) {
-    // The first handshake's payload follows its request among the roles.
-    const wide = tracesOf(
-      bus,
-      roles.filter((role) => !bits.includes(role)),
-      traffic,
-    ).filter((trace) => trace !== request);
-    const data = index > 0 ? undefined : bus.fields.length > 0 ? traffic.trace(bus.fields[0]) : wide[0];
-    let [last, wasWaiting, takings] = [UNKNOWN, false, 0];
-    traffic.askOnEdges(clock, [request, answer, ...(data ? [data] : [])], (edges) => {
-      const [asks, offer] = [request.before > 0, data?.before ?? 0];
+    // The first of the wide roles is the payload of the first handshake.
+    const data = index > 0 ? [] : [...named.slice(0, 4), ...wide.filter((trace) => trace !== request).slice(0, 1)];
+    let [last, wasWaiting, takings, steps] = [0, false, 0, 0];
+    traffic.askOnEdges(clock, [request, answer, ...data], (edges) => {
+      const offer = data.reduce((hash, { before }) => (Math.imul(hash, 31) + before) | 0, 0);
+      const [asks, takes] = [request.before > 0, answer.before > 0];
       const isNew = !asks || offer !== last;
-      if (wasWaiting && isNew) score.misfits++;
+      if (wasWaiting && isNew) counts.broken++;
+      if (asks && !takes && (isNew || !wasWaiting)) counts.waits++;
       if (isNew) takings = 0;
       const wasRepeated = takings > 1;
-      if (asks && (answer.before > 0 || takings > 0)) takings += answer.before > 0 ? edges : 1;
-      if (data && takings > 1 && !wasRepeated) score.misfits += 0.5;
-      [last, wasWaiting] = [offer, asks && answer.before === 0];
-      return score.misfits < ENOUGH_MISFITS;
+      if (asks && (takes || takings > 0)) takings += takes ? edges : 1;
+      if (data.length > 0 && takings > 1 && !wasRepeated) counts.repeated++;
+      [last, wasWaiting] = [offer, asks && !takes];
+      return counts.broken < ENOUGH_BREAKS && (counts.broken > 0 || ++steps < ENOUGH_STEPS);
     });
   }
-  return score;
+  return counts;
 }
 
 export interface Releases {

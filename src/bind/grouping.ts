@@ -42,8 +42,8 @@ const without = (words: readonly string[], others: readonly string[]): string[] 
 const portOf = <S extends Bindable<S>>({ signal }: Entry<S>): string | undefined =>
   signal.direction === "inout" ? undefined : signal.direction;
 
-export function meetsNeeds({ needs }: Protocol, roles: { has(role: string): boolean }): boolean {
-  return needs.some((needed) => needed.every((role) => roles.has(role)));
+export function meetsNeeds({ needs, payload }: Protocol, roles: { has(role: string): boolean }): boolean {
+  return needs.some((needed) => needed.every((role) => roles.has(role) || role === payload));
 }
 
 /** Whether two keys could be those of one bus's two halves, as `apbi` and `apbo` or `cpu2mem` and `mem2cpu` are. */
@@ -72,7 +72,7 @@ export class Grouper<S extends Bindable<S>> {
   }
 
   /** `marksClock` says that the region's clock has a mark of direction, so that its other ports are likely to. */
-  groups(entries: readonly Entry<S>[], marksClock: boolean): Group<S>[] {
+  groups(entries: readonly Entry<S>[], marksClock: () => boolean): Group<S>[] {
     const families = this.families(entries);
     this.joinHalves(families);
     return [...this.forEachSelect(families), ...families.values()].flatMap((family) => this.pair(family, marksClock));
@@ -92,7 +92,7 @@ export class Grouper<S extends Bindable<S>> {
       direction?.isIn === false && this.protocol.wired.includes(spellings[0].role);
     const options: Member<S>[][] = [];
     for (const { name, signal } of entries) {
-      const readings = this.reader.hint.test(signal.name) ? this.reader.read(name) : [];
+      const readings = this.reader.mayBeRole(signal.name) ? this.reader.read(name) : [];
       const members = readings.filter((reading) => !isOutput(reading)).map((reading) => ({ name, signal, reading }));
       if (members.length > 0) options.push(members);
     }
@@ -160,7 +160,7 @@ export class Grouper<S extends Bindable<S>> {
   }
 
   /** A family's buses; where its marks can be paired in two ways, those of both. */
-  private pair(family: Family<S>, marksClock: boolean): Group<S>[] {
+  private pair(family: Family<S>, marksClock: () => boolean): Group<S>[] {
     if (!family.some((member) => this.needed.has(roleOf(member)))) return [];
     const crossed = this.assemble(family, "directions");
     const mark = crossed.find(({ lead }) => lead.reading.direction)?.lead.reading.direction;
@@ -171,8 +171,8 @@ export class Grouper<S extends Bindable<S>> {
       String(whole(groups).map(({ roles }) => [...roles.values()].map(({ name }) => name)));
     if (outline(crossed) === outline(straight) || whole(straight).length === 0) return crossed;
     if (whole(crossed).length === 0) return straight;
-    const namesBuses = mark.isPrefix && (mark.isWord || (!marksClock && !this.protocol.guess));
-    const isUsual = mark.isPrefix === mark.isWord || marksClock;
+    const namesBuses = mark.isPrefix && (mark.isWord || (!marksClock() && !this.protocol.guess));
+    const isUsual = mark.isPrefix === mark.isWord || marksClock();
     const choice: PairingChoice = {
       likelier: namesBuses ? "buses" : "directions",
       lean: isUsual ? "far" : mark.isWord && this.protocol.guess ? "not at all" : "a little",
@@ -191,10 +191,11 @@ export class Grouper<S extends Bindable<S>> {
     const precedence = ({ reading }: Member<S>): number => reading.spellings[0].rank - 100 * marksOf(reading).length;
     for (const member of active.toSorted((a, b) => precedence(a) - precedence(b))) {
       const open = leads.filter((lead) => lead.every((other) => roleOf(other) !== roleOf(member)));
+      const alike = open.filter(([{ reading }]) => String(marksOf(reading)) === String(marksOf(member.reading)));
       const { pattern, isJoined } = member.reading;
       const lead =
-        open.find(([{ reading }]) => reading.pattern === pattern && reading.isJoined === isJoined) ??
-        open.find(([{ reading }]) => String(marksOf(reading)) === String(marksOf(member.reading))) ??
+        alike.find(([{ reading }]) => reading.pattern === pattern && reading.isJoined === isJoined) ??
+        alike[0] ??
         (active.some((other) => other !== member && other.reading.pattern === pattern)
           ? undefined
           : open.find(([{ reading }]) => without(marksOf(member.reading), marksOf(reading)).length === 0));
@@ -243,6 +244,11 @@ export class Grouper<S extends Bindable<S>> {
       if (!spelling) bus.undecided.push(member);
       else bus.roles.set(spelling.role, wired(member, spelling));
       if (spelling) bus.fits.set(spelling.role, fit);
+    }
+    for (const bus of buses.filter(({ undecided }) => undecided.length === 1)) {
+      // Beside read data, plain `dat` can only be the write data.
+      const open = bus.undecided[0].reading.spellings.filter(({ role }) => !bus.roles.has(role));
+      if (open.length === 1) bus.roles.set(open[0].role, wired(bus.undecided.splice(0)[0], open[0]));
     }
     const order = (member: Member<S>): number => family.indexOf(member);
     const groups = buses.map(({ roles, undecided, contested }, index) => ({

@@ -1,6 +1,5 @@
 // Names to signals, in a dump or a design: a user's diagrams, and the buses of protocols with their clocks and resets.
 export {
-  applySources,
   type Bindable,
   type Binding,
   type BindOptions,
@@ -20,7 +19,7 @@ export { type Bus, busIsNamed, type Findings, type Unchecked } from "./bus.js";
 export { isActiveLowName, isClockName, isResetName } from "./control-names.js";
 export type { DesignHints } from "./controls.js";
 export { bindDiagrams } from "./diagrams.js";
-export * from "./old/index.js";
+
 export {
   type BusOptions,
   bundledProtocols,

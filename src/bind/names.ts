@@ -1,7 +1,7 @@
 // Reads a signal's name as one role of a protocol. What is left of the name says which bus it belongs to (its key),
 // or only who drives it (its marks): `m_axi_awvalid_o` is role `awvalid`, with key `axi` and marks `m` and `o`.
-import { append } from "../base/index.js";
-import type { Protocol } from "../diagram/index.js";
+import { append, cached } from "../base/index.js";
+import type { Alias, Protocol } from "../diagram/index.js";
 
 export interface Word {
   /** In lower case. */
@@ -35,8 +35,13 @@ export const BACKWARD = wordSet("rsp rsps resp resps response s2m miso d2h t2i b
 const PARTIES = wordSet("m s ms sm mst slv master slave mgr sbr manager subordinate host device");
 /** Generators put these between a channel and its fields, as in `aw_bits_addr`. */
 export const FILLERS = wordSet("bits payload param fragment chan");
+const FILLER_OR_GAP = new RegExp(`[^a-z\\d ]+(?:(?:${[...FILLERS].join("|")})[_.]+)*`, "g");
+const EVERYDAY =
+  wordSet(`req ack err error we be sel en enable addr address data wdata rdata valid ready rvalid rready read
+  write lock stall response resp id rid size`);
 /** Last words that mark a copy of a signal inside a module, which need not keep the protocol. */
-const INNER = wordSet("next nxt d q r ff reg int prev last dly delayed sync comb n oe oen en t");
+const INNER = wordSet(`next nxt d q r ff reg int prev last dly delayed sync comb n oe oen en t posedge negedge rise fall
+  edge filter filt filtered`);
 /** What may follow the name of a line that is a whole bus. */
 const AFTER_LINE = /^(\d+|pin|pad|line|serial)$/;
 /** Words that end in a letter with which roles begin: `outvalid` is no `tvalid`. */
@@ -55,7 +60,7 @@ export interface Direction {
 export interface Spelling {
   readonly role: string;
   readonly inverted: boolean;
-  readonly prefixed: boolean;
+  readonly within?: string;
   /** 0 for the role's own name, and then its aliases in order. */
   readonly rank: number;
 }
@@ -85,57 +90,89 @@ export interface Reading {
   readonly isInner: boolean;
 }
 
-export const flatten = (name: string): string => wordsOf(name).join("");
+/** A name's letters and digits, in lower case. */
+export const flatten = (name: string): string => name.toLowerCase().replace(/[^a-z\d]+/g, "");
+
+/** Names as one text, in which a role that any of them holds is in one piece. */
+export function lettersOf(names: readonly string[]): string {
+  return names.join(" ").toLowerCase().replace(FILLER_OR_GAP, "");
+}
+
+/** Whether a name is made of words that any design may use for anything. */
+export const isEveryday = (name: string): boolean => wordsOf(name).every((word) => EVERYDAY.has(word));
 
 /** Reads names as the roles of one protocol. */
 export class RoleReader {
-  /** Quickly passes over most names that hold no role. */
-  readonly hint: RegExp;
-  /** Patterns, of which every bus has a signal that matches one. */
+  /** Every bus has a signal whose own name holds one of these. */
   readonly anchors: readonly string[];
   /** One line may be a whole bus, and then `tx` and `rx` are two. */
-  readonly isLine: boolean;
+  private readonly isLine: boolean;
+  /** The ways to write each role, as letters. */
+  private readonly texts = new Map<string, string[]>();
   private readonly spellings = new Map<string, Spelling[]>();
   private readonly byLastLetter = new Map<string, string[]>();
   private readonly readings = new Map<string, readonly Reading[]>();
+  private hint: RegExp | undefined;
 
   constructor(readonly protocol: Protocol) {
-    const { roles, aliases, needs, payload } = protocol;
-    this.isLine = roles.length === 1;
-    for (const role of roles.filter((each) => each !== payload)) {
-      const own = [{ name: role, inverted: false, prefixed: false }, ...aliases.filter((alias) => alias.role === role)];
-      for (const [rank, { name, inverted, prefixed }] of own.entries()) {
+    this.isLine = protocol.roles.length === 1;
+    // Only the end of a role is sure to be in the signal's own name, rather than in its record's.
+    const endingsOf = (role: string): string[] =>
+      this.namesOf(role).map(({ name }) => name.slice(name.lastIndexOf("_") + 1).slice(-3));
+    const shortest = (endings: string[]): number => Math.min(...endings.map(({ length }) => length));
+    const rarest = (roles: readonly string[]): string[] =>
+      roles
+        .filter((role) => role !== protocol.payload)
+        .map(endingsOf)
+        .reduce((a, b) => (shortest(b) > shortest(a) ? b : a));
+    this.anchors = protocol.needs.flatMap(rarest);
+  }
+
+  private namesOf(role: string): Omit<Alias, "role">[] {
+    return [{ name: role, inverted: false }, ...this.protocol.aliases.filter((alias) => alias.role === role)];
+  }
+
+  /** Whether names, as `lettersOf` joins them, may hold a bus or most of one. It spares most regions a closer look. */
+  mayBeIn(letters: string): boolean {
+    const { needs, roles, guess, payload } = this.protocol;
+    const has = (role: string): boolean =>
+      role === payload ||
+      cached(this.texts, role, () => this.namesOf(role).map(({ name }) => flatten(name))).some((text) =>
+        letters.includes(text),
+      );
+    const lacking = Math.min(...needs.map((list) => list.filter((role) => !has(role)).length));
+    if (lacking !== 1 || guess) return lacking === 0;
+    return roles.filter((role) => role.length > 2 && letters.includes(flatten(role)) && !isEveryday(role)).length > 1;
+  }
+
+  /** Whether a signal's own name may hold a role. */
+  mayBeRole(name: string): boolean {
+    this.hint ??= this.learnSpellings();
+    return this.hint.test(name);
+  }
+
+  private learnSpellings(): RegExp {
+    for (const role of this.protocol.roles.filter((each) => each !== this.protocol.payload)) {
+      for (const [rank, { name, inverted, within }] of this.namesOf(role).entries()) {
         const text = flatten(name);
         if (!this.spellings.has(text)) append(this.byLastLetter, text.slice(-1), text);
         if (!this.spellings.get(text)?.some((other) => other.role === role))
-          append(this.spellings, text, { role, inverted, prefixed, rank });
+          append(this.spellings, text, { role, inverted, within, rank });
       }
     }
-    const textsOf = (role: string): string[] =>
-      [...this.spellings].flatMap(([text, all]) => (all.some((each) => each.role === role) ? text : []));
-    const shortest = (role: string): number =>
-      Math.min(...textsOf(role).map((text) => (this.spellings.get(text)?.[0].prefixed ? 0 : text.length)));
-    const rarest = needs.map(
-      (list) => list.filter((role) => role !== payload).sort((a, b) => shortest(b) - shortest(a))[0],
-    );
-    // Only the end of a role is sure to be in one piece, and in the signal's own name rather than its record's.
-    const ending = (letters: number) => (text: string) => [...text.slice(-letters)].join("[\\W_]*");
-    this.anchors = [...new Set(rarest.flatMap(textsOf).map(ending(3)))];
-    this.hint = new RegExp([...new Set([...this.spellings.keys()].map(ending(3)))].join("|"), "i");
+    const endings = [...this.spellings.keys()].map((text) => [...text.slice(-2)].join("_*"));
+    return new RegExp([...new Set(endings)].join("|"), "i");
   }
 
   /** All the ways to read a name, which may begin with those of records, as in `axi_req.aw.addr`. */
   read(name: string): readonly Reading[] {
-    let readings = this.readings.get(name);
-    if (!readings) {
-      readings = this.takeApart(name);
-      this.readings.set(name, readings);
-    }
-    return readings;
+    return cached(this.readings, name, () => this.takeApart(name));
   }
 
   private takeApart(name: string): Reading[] {
-    const words = splitWords(name).filter(({ text }) => !FILLERS.has(text) || this.spellings.has(text));
+    const words = splitWords(name).filter(
+      ({ text }) => !FILLERS.has(text) || this.byLastLetter.get(text.slice(-1))?.some((role) => role.endsWith(text)),
+    );
     const lastDot = name.lastIndexOf(".");
     const readings: Reading[] = [];
     for (let last = words.length - 1; last >= 0 && words[last].from > lastDot; last--) {
@@ -145,7 +182,7 @@ export class RoleReader {
       if (this.protocol.guess || word.text.length < 5 || !/[msxio]$/.test(word.text)) continue;
       const stem = { text: word.text.slice(0, -1), from: word.from, to: word.to };
       const letter = word.text.endsWith("x") ? [] : [{ text: word.text.slice(-1), from: word.to, to: word.to }];
-      if (this.spellings.has(stem.text))
+      if (this.spellings.has(stem.text) && !EVERYDAY.has(stem.text))
         this.readEndingAt(name, words.toSpliced(last, 1, stem, ...letter), last, readings);
     }
     return readings;
@@ -185,7 +222,10 @@ export class RoleReader {
     const rest = isLow ? after.filter((word) => !/^(n|b|l|ni|no)$/.test(word.text)) : after;
     const { key, sides, direction } = this.marks(name, before, rest);
     const lastDot = name.lastIndexOf(".", from);
-    const spellings = all.filter(({ prefixed }) => !prefixed || key.some((word) => word.from > lastDot));
+    const spellings = all.filter(
+      ({ within }) =>
+        within === undefined || key.some((word) => (within ? word.text.includes(within) : word.from > lastDot)),
+    );
     const trailing = key.filter((word) => word.from >= to).map((word) => word.text);
     if (spellings.length === 0 || (this.isLine && !trailing.every((word) => AFTER_LINE.test(word)))) return undefined;
     const record = name.lastIndexOf(".", lastDot - 1);

@@ -1,9 +1,9 @@
 // Finds the fields of a channel that no standard names: the signals that are named like its `valid`, with another
 // word in that place. Names say how sure each one is, and the traffic has the last word on all but the surest.
 import type { Protocol } from "../diagram/index.js";
-import type { Bindable, Wire } from "./binding.js";
+import { type Bindable, type Wire, wireWidth } from "./binding.js";
 import { isControlName } from "./control-names.js";
-import type { Group } from "./grouping.js";
+import type { Group, Member } from "./grouping.js";
 import { FILLERS, flatten, wordSet, wordsOf } from "./names.js";
 import type { Entry } from "./regions.js";
 
@@ -38,6 +38,9 @@ const STATE = wordSet(`valid vld val ready rdy req ack gnt grant fire fired coun
 const RESPONSE = wordSet("r b rd read rsp resp response result res reply out status");
 /** Prefixes that all ports have. */
 const COMMON = wordSet("io i o");
+const DIRECTIONS = wordSet("i o in out");
+const MOST_INTERFACE_SIGNALS = 24;
+const MOST_UNNAMED = 8;
 const MOST_FIELDS = 128;
 
 interface Named<S> extends Entry<S> {
@@ -67,46 +70,37 @@ export class FieldFinder<S extends Bindable<S>> {
 
   /** In the order declared. */
   fieldsOf({ lead, roles }: Group<S>, protocol: Protocol): Field<S>[] {
-    const { from, to, isRunTogether, keyWords } = lead.reading;
-    const [before, after] = [wordsOf(lead.name.slice(0, from)), wordsOf(lead.name.slice(to))];
-    const prefix = isRunTogether ? spaced(before).trimEnd() : spaced(before);
+    const channel = channelOf(lead, protocol);
     const own = new Set([...roles.values()].map(({ signal }) => signal));
-    const { payload = "", aliases } = protocol;
-    const dataNames = [payload, ...aliases.flatMap(({ role, name }) => (role === payload ? name : []))].map(flatten);
-    const hasOwnPrefix =
-      [...before, ...after].some((word) => !COMMON.has(word)) && !(before.length === 0 && keyWords.length === 0);
-    const isResponse = before.some((word) => RESPONSE.has(word));
-
-    const found = this.startingWith(prefix).flatMap(({ signal, text, words, name }) => {
-      // `valid_o` may go with `data_o` or with a plain `data`, but never with `data_i`.
-      const tail = text.endsWith(` ${spaced(after)}`) || after.length === 0 ? after.length : 0;
-      if (own.has(signal) || (tail < after.length && !(keyWords.length > 0 && after.every((word) => COMMON.has(word)))))
-        return [];
-      const middle = text
-        .slice(prefix.length)
-        .split(" ")
-        .filter(Boolean)
-        .slice(0, -tail || undefined);
-      if (tail < after.length && middle.some((word) => COMMON.has(word))) return [];
-      const isInside = FILLERS.has(middle[0]);
-      const isOthers = words.some((_, at) => at > before.length && this.channels.has(spaced(words.slice(0, at))));
+    const found = this.startingWith(channel.prefix).flatMap((entry) => {
+      const { signal } = entry;
+      const words = own.has(signal) ? undefined : wordsInPlace(entry, channel);
       const isPort = signal.direction !== undefined && lead.signal.direction !== undefined;
-      if (isPort && signal.direction !== lead.signal.direction) return [];
-      if (!isInside && (isOthers || (signal.width === 1 && isControlName(signal.name)))) return [];
-      // With no prefix to go by, another scope's signals are no fields, unless it is named as the data.
-      const isElsewhere = name.slice(from).includes(".") && !hasOwnPrefix && !dataNames.includes(middle[0]);
-      const standing = isElsewhere ? undefined : standingOf(middle, signal.width, dataNames, hasOwnPrefix, isResponse);
+      if (!words || (isPort && signal.direction !== lead.signal.direction)) return [];
+      const isGathered = FILLERS.has(words[0]);
+      if (!isGathered && this.isOthers(entry, channel, words)) return [];
+      const standing = isGathered ? "sure" : standingOf(words, signal.width, channel);
       // A port that goes the way that the request does is no answer.
-      const isSure =
-        isPort && (standing === "data" || (standing === "doubtful" && (hasOwnPrefix || middle.length === 1)));
-      return standing ? { signal, standing: isSure ? ("sure" as const) : standing, isInside } : [];
+      const isSure = isPort && (standing !== "doubtful" || channel.reach === "prefix");
+      return standing ? { signal, standing: isSure ? ("sure" as const) : standing, isGathered, words } : [];
     });
     // Where a generator has gathered the fields under `bits` or `payload`, what else has the prefix is its own logic.
-    const isGathered = found.some(({ isInside }) => isInside);
+    const hasGathered = found.some(({ isGathered }) => isGathered);
+    // In a large module a prefix such as `mem_` is a whole topic, and longer names under it are other things.
+    const isTopic =
+      found.filter(({ standing }) => standing === "likely" || standing === "doubtful").length > MOST_UNNAMED;
     return found
-      .filter(({ isInside, standing }) => !isGathered || isInside || standing === "sure")
+      .filter(({ standing, words }) => standing === "sure" || !(hasGathered || (isTopic && words.length > 1)))
       .slice(0, MOST_FIELDS)
       .map(({ signal, standing }) => ({ signal, standing }));
+  }
+
+  /** Whether a signal is a clock or a reset, or belongs to another channel or, with no prefix to go by, another scope. */
+  private isOthers({ name, signal, words }: Named<S>, channel: Channel, own: readonly string[]): boolean {
+    if (signal.width === 1 && isControlName(signal.name)) return true;
+    if (channel.reach !== "prefix" && name.includes(".", channel.from) && !channel.dataNames.includes(own[0]))
+      return true;
+    return words.some((_, at) => at > channel.before.length && this.channels.has(spaced(words.slice(0, at))));
   }
 
   private startingWith(prefix: string): Named<S>[] {
@@ -122,38 +116,83 @@ export class FieldFinder<S extends Bindable<S>> {
   }
 }
 
-/** `words` is what stands in a signal's name where `valid` stands in the channel's. */
-function standingOf(
-  words: readonly string[],
-  width: number,
-  dataNames: readonly string[],
-  hasOwnPrefix: boolean,
-  isResponse: boolean,
-): Field<never>["standing"] | undefined {
-  if (FILLERS.has(words[0])) return "sure";
+/** The name of a channel's `valid`, around the role. */
+interface Channel {
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  readonly from: number;
+  readonly prefix: string;
+  /** What sets its signals apart from others: words of its own, a small scope such as an interface, or nothing. */
+  readonly reach: "prefix" | "scope" | "nothing";
+  readonly dataNames: readonly string[];
+}
+
+function channelOf<S extends Bindable<S>>(
+  { name, signal, reading }: Member<S>,
+  { payload = "", aliases }: Protocol,
+): Channel {
+  const { from, to, isRunTogether, direction } = reading;
+  const [before, after] = [wordsOf(name.slice(0, from)), wordsOf(name.slice(to))];
+  const dot = name.lastIndexOf(".", from);
+  const local = wordsOf(name.slice(dot + 1, from));
+  const hasWords = local.some((word) => !COMMON.has(word)) || after.some((word) => !DIRECTIONS.has(word));
+  // A scope whose names have marks of direction is a module, and no struct or interface.
+  const isRecord = dot >= 0 && direction?.isPrefix !== false && local.length + after.length === 0;
+  const isSmall = local.length + after.length === 0 && signal.scope.signals.size <= MOST_INTERFACE_SIGNALS;
+  return {
+    ...{ before, after, from },
+    prefix: isRunTogether ? spaced(before).trimEnd() : spaced(before),
+    reach: hasWords || (isRecord && isSmall) ? "prefix" : isSmall ? "scope" : "nothing",
+    dataNames: [payload, ...aliases.flatMap(({ role, name }) => (role === payload ? name : []))].map(flatten),
+  };
+}
+
+/** What stands in a signal's name where `valid` stands in the channel's, if the rest is the same. */
+function wordsInPlace({ text }: Named<unknown>, { prefix, after, reach }: Channel): string[] | undefined {
+  const words = text.slice(prefix.length).split(" ").filter(Boolean);
+  if (after.every((word, at) => word === words[words.length - after.length + at]))
+    return words.slice(0, words.length - after.length);
+  // `cmd_valid_o` may go with a plain `cmd_addr`, but never with `cmd_addr_i`.
+  const isUnmarked = reach === "prefix" && after.every((word) => DIRECTIONS.has(word));
+  return isUnmarked && !words.some((word) => DIRECTIONS.has(word)) ? words : undefined;
+}
+
+function standingOf(words: readonly string[], width: number, channel: Channel): Field<never>["standing"] | undefined {
+  const { reach, dataNames, before } = channel;
   // HLS tools name the data `x` and its valid `x_ap_vld`.
-  if (words.length === 0) return hasOwnPrefix && width > 1 ? "data" : undefined;
+  if (words.length === 0) return reach === "prefix" && width > 1 ? "data" : undefined;
   const plain = words.filter((word) => !/^\d/.test(word));
   if (plain.some((word) => STATE.has(word) || /.(valid|ready)$/.test(word))) return undefined;
   const whole = plain.join("");
-  if (dataNames.includes(whole) || (dataNames.includes(words[0]) && hasOwnPrefix)) return "data";
-  if (!hasOwnPrefix) return REQUEST.has(whole) ? "doubtful" : undefined;
-  if (REQUEST.has(whole)) return "sure";
+  if (dataNames.includes(whole) || (dataNames.includes(words[0]) && reach !== "nothing")) return "data";
+  if (REQUEST.has(whole)) return ({ prefix: "sure", scope: "likely", nothing: "doubtful" } as const)[reach];
   const isAnswer = ANSWER.has(whole) || plain.some((word) => ANSWER.has(word) || word === "read");
-  if (isAnswer) return isResponse ? "likely" : "doubtful";
+  if (reach !== "prefix") return reach === "scope" && width > 1 && !isAnswer ? "doubtful" : undefined;
+  if (isAnswer) return before.some((word) => RESPONSE.has(word)) ? "likely" : "doubtful";
   return width > 1 ? "likely" : "doubtful";
 }
 
-/** Why a field is not to be held to the channel's rules, if it is not. */
-export function doubtAbout({ standing }: Field<unknown>, traffic: FieldTraffic | undefined): string | undefined {
-  if (standing === "sure") return undefined;
-  if (!traffic) return standing === "doubtful" ? "its name does not make it part of the request" : undefined;
+/** Whether a field is held to the channel's rules. If not, and it may yet be payload, why it is not. */
+export function judgeField<S extends Bindable<S>>(
+  field: Field<S>,
+  traffic: FieldTraffic | undefined,
+): { isHeld: boolean; doubt?: string } {
+  const doubt = (reason: string): { isHeld: boolean; doubt: string } => ({ isHeld: false, doubt: reason });
+  const { standing } = field;
+  if (standing === "sure") return { isHeld: true };
+  if (!traffic)
+    return standing === "doubtful" ? doubt("its name does not make it part of the request") : { isHeld: true };
   const { withRequest, inWait, withAnswer, waits, broken } = traffic;
-  if (withAnswer >= 2 && inWait === 0 && withAnswer >= withRequest) return "it changes with the answer";
-  if (standing === "data") return undefined;
+  const isAnswer = withAnswer >= 2 && inWait === 0 && withAnswer >= withRequest;
   const isMostlyHeld = 4 * broken <= waits;
-  if (standing === "likely") return broken < 2 || isMostlyHeld ? undefined : "it often changes while a request waits";
-  return broken === 0 || (isMostlyHeld && withRequest > 2 * broken)
-    ? undefined
-    : "the traffic does not show it to be part of the request";
+  if (standing === "doubtful") {
+    if (isAnswer || broken === 0) return { isHeld: !isAnswer && withRequest > 0 };
+    return isMostlyHeld && withRequest > 2 * broken && wireWidth(field) > 1
+      ? { isHeld: true }
+      : doubt("the traffic does not show it to be part of the request");
+  }
+  if (isAnswer) return doubt("it changes with the answer");
+  return standing === "data" || broken < 2 || isMostlyHeld
+    ? { isHeld: true }
+    : doubt("it often changes while a request waits");
 }

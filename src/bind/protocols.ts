@@ -1,6 +1,6 @@
 // From a protocol's name or path to its header and its rules. Rules are parsed only for protocols that are in use.
 import { readdirSync } from "node:fs";
-import { cached, InputError, nearestNames, packagePath, readText } from "../base/index.js";
+import { cached, InputError, nearestNames, packagePath, prebuilt, readText } from "../base/index.js";
 import {
   CLOCK_ENABLE,
   DiagramError,
@@ -34,15 +34,30 @@ export const PROTOCOL_NAMES: readonly string[] = readdirSync(packagePath(FOLDER)
   .map((file) => file.slice(0, -".rtd".length))
   .sort();
 
-const bundled = new Map<string, Protocol | undefined>();
+let bundled: ReadonlyMap<string, Protocol | undefined> | undefined;
 const headers = new Map<string, Protocol | undefined>();
 const rules = new WeakMap<Protocol, Map<string, DiagramFile>>();
 
+function readBundled(): Map<string, Protocol | undefined> {
+  const folder = packagePath(FOLDER);
+  const texts = new Map(PROTOCOL_NAMES.map((name) => [name, readText(`${folder}/${name}.rtd`)]));
+  return prebuilt("headers", [...texts].join(), () => {
+    const read = new Map<string, Protocol | undefined>();
+    const named = (name: string): Protocol | undefined => {
+      const text = texts.get(name);
+      // Places name the file as the package does, so that reports do not depend on where it is installed.
+      return text === undefined
+        ? undefined
+        : cached(read, name, () => readProtocol(text, `rtdcheck/${FOLDER}/${name}.rtd`, named));
+    };
+    PROTOCOL_NAMES.forEach(named);
+    return read;
+  });
+}
+
 function bundledProtocol(name: string): Protocol | undefined {
-  if (!PROTOCOL_NAMES.includes(name)) return undefined;
-  // Places name the file as the package does, so that reports do not depend on where it is installed.
-  const file = `${FOLDER}/${name}.rtd`;
-  return cached(bundled, name, () => readProtocol(readText(packagePath(file)), `rtdcheck/${file}`, bundledProtocol));
+  bundled ??= readBundled();
+  return bundled.get(name);
 }
 
 export function bundledProtocols(): Protocol[] {
@@ -99,12 +114,19 @@ export function loadProtocol(choice: ProtocolChoice, params: Params = {}): Diagr
   const protocol = resolveProtocol(choice);
   const byParams = rules.get(protocol) ?? new Map<string, DiagramFile>();
   rules.set(protocol, byParams);
-  return cached(byParams, JSON.stringify(params), () => {
+  const parse = (): DiagramFile => {
     const file = parseDiagrams(protocol.text, { file: protocol.file, params });
     const problems = mismatches(protocol, file);
     if (problems.length > 0) throw new DiagramError(problems);
     return file;
-  });
+  };
+  const own = Object.entries(params).filter(([name]) => protocol.params.includes(name));
+  const isAsBuilt = own.length === 0 && bundledProtocol(protocol.name) === protocol;
+  return cached(
+    byParams,
+    JSON.stringify(own),
+    isAsBuilt ? () => prebuilt(`${protocol.name}.rules`, protocol.text, parse) : parse,
+  );
 }
 
 /** Throws a `DiagramError` if the text has a header that is wrong, or that its rules do not agree with. */
@@ -136,8 +158,34 @@ export class ProtocolSet {
     return this.all.find((protocol) => protocol.name === name);
   }
 
-  /** The protocols that build on this one directly. */
-  builtOn(base: Protocol): Protocol[] {
+  isOwn(protocol: Protocol): boolean {
+    return bundledProtocol(protocol.name) !== protocol;
+  }
+
+  /** The protocols that build on no other, in an order that does not depend on what was asked for. */
+  get bases(): Protocol[] {
+    return this.all.filter(({ name, base }) => !base || base.name === name).sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  /** A protocol with the roles and names of all that build on it, so that one reading finds a bus of any of them. */
+  withVariants(base: Protocol): Protocol {
+    const all = [base, ...this.builtOn(base).map((variant) => this.withVariants(variant))];
+    if (all.length === 1) return base;
+    const union = <T>(listOf: (protocol: Protocol) => readonly T[]): T[] => [...new Set(all.flatMap(listOf))];
+    const parties = union(({ parties }) => Object.keys(parties)).map(
+      (party) => [party, union(({ parties }) => (Object.hasOwn(parties, party) ? parties[party] : []))] as const,
+    );
+    const lists = { bits: union(({ bits }) => bits), aliases: union(({ aliases }) => aliases) };
+    return { ...base, ...lists, parties: Object.fromEntries(parties), roles: parties.flatMap(([, roles]) => roles) };
+  }
+
+  /** The protocol that applies to a bus with these roles: the last of those that build on each other. */
+  variantFor(base: Protocol, roles: ReadonlyMap<string, unknown>): Protocol {
+    const variant = this.builtOn(base).find((each) => each.base?.when.some((role) => roles.has(role)));
+    return variant ? this.variantFor(variant, roles) : base;
+  }
+
+  private builtOn(base: Protocol): Protocol[] {
     return this.all.filter((protocol) => protocol !== base && protocol.base?.name === base.name);
   }
 

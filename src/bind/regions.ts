@@ -3,7 +3,7 @@
 import { type ScopeOf, walkScopes } from "../base/index.js";
 import type { Bindable } from "./binding.js";
 import type { ControlFinder } from "./control-names.js";
-import { isFlowMark, wordsOf } from "./names.js";
+import { isFlowMark } from "./names.js";
 
 /** A signal, under its name within the region, such as `axi_req.aw.addr`. */
 export interface Entry<S> {
@@ -36,9 +36,7 @@ export function regionsOf<S extends Bindable<S>>(
     scope.parent?.parent !== undefined &&
     scope.signals.size <= MOST_FIELDS &&
     (!controls.hasClock(scope) ||
-      wordsOf(scope.name.replace(/^(.*_)?[ms]2[ms]$/i, "req"))
-        .slice(-2)
-        .some(isFlowMark));
+      isFlowMark(/(?:^|_)([a-z\d]+?)(?:_[io])?(?:\[\d+\])?$/.exec(scope.name.toLowerCase())?.[1] ?? ""));
   const moduleOf = (inner: ScopeOf<S>): ScopeOf<S> => {
     let scope = inner;
     while (scope.parent && isRecord(scope)) scope = scope.parent;

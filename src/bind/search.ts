@@ -1,16 +1,18 @@
 // One search, from what the user asked for to the bindings that are checked: of a dump, whose traffic settles what
 // names leave open, or of a design, whose ports and registers do.
-import { encloses, groupBy, type ScopeOf, sum } from "../base/index.js";
-import type { Diagram } from "../diagram/index.js";
-import { type Bindable, type Binding, describeSources, type Namespace, type Source, wiresOf } from "./binding.js";
+import { groupBy, type ScopeOf, sum } from "../base/index.js";
+import type { Diagram, Protocol } from "../diagram/index.js";
+import { type Bindable, type Binding, describeSources, type Namespace, wiresOf } from "./binding.js";
 import { type Bus, type Findings, type Unchecked, unchecked } from "./bus.js";
+import { type Candidate, withoutAliases } from "./candidate.js";
 import { ControlFinder } from "./control-names.js";
 import { type DesignHints, ENOUGH_TRANSFERS, tracesOf } from "./controls.js";
+import { CopyFinder } from "./copies.js";
 import { bindDiagrams } from "./diagrams.js";
-import { BusFinder, withoutAliases } from "./find.js";
+import { BusFinder } from "./find.js";
 import { type BusOptions, resolveProtocol } from "./protocols.js";
-import { PendingBus } from "./settle.js";
-import { type Trace, Traffic } from "./traffic.js";
+import { PendingBus, type Settled } from "./settle.js";
+import { Traffic } from "./traffic.js";
 
 /** What to check, and where. With neither diagrams nor protocols, every bus that can be found. */
 export interface Selection extends BusOptions {
@@ -19,7 +21,12 @@ export interface Selection extends BusOptions {
 
 /** A first choice is made by then even if some bus has been idle. */
 const ENOUGH_MOMENTS = 20_000;
-const ADVICE = "its names are no standard's, and it has no payload, so it may be a pair of mere flags";
+
+/** What came of one selection's search for buses. */
+interface Outcome<S> {
+  readonly settled: readonly Settled<S>[];
+  readonly missing: readonly string[];
+}
 
 const seeksBuses = ({ protocols, diagrams }: Selection): boolean => Boolean(protocols?.length) || !diagrams;
 
@@ -70,46 +77,34 @@ class SelectedBuses<S extends Bindable<S>> {
     return chosen.filter(({ candidate }) => kept.has(candidate.roles));
   }
 
-  settle(): Omit<Findings<S>, "bindings"> {
+  settle(): Outcome<S> {
     const left = [...this.finder.unchecked];
     const settled = this.paired(left).map((bus) => bus.settle());
-    const buses = settled.flatMap(({ bus }) => bus ?? []);
     const { set } = this.finder;
-    const missing = set.requested.filter((wanted) => !buses.some(({ header }) => set.satisfies(header, wanted)));
-    return {
-      buses,
-      unchecked: [...left, ...settled.flatMap((each) => each.unchecked)],
-      missing: missing.map(({ name }) => name),
-    };
+    const isFound = (wanted: Protocol): boolean => settled.some(({ bus }) => bus && set.satisfies(bus.header, wanted));
+    const missing = set.requested.filter((wanted) => !isFound(wanted)).map(({ name }) => name);
+    return { settled: [{ unchecked: left }, ...settled], missing };
   }
 }
 
-/** Joins the selections' results, gives each bus a name of its own, and turns the faintest guesses into advice. */
-function conclude<S>(bindings: readonly Binding<S>[], parts: readonly Omit<Findings<S>, "bindings">[]): Findings<S> {
-  const hasStandard = parts.some(({ buses }) => buses.some(({ guessed }) => !guessed));
-  const buses = parts.flatMap((part) => {
+/** Joins the selections' outcomes, gives each bus a name of its own, and turns doubtful ones' failures into advice. */
+function conclude<S>(bindings: readonly Binding<S>[], outcomes: readonly Outcome<S>[]): Findings<S> {
+  const all = outcomes.flatMap(({ settled }) => settled);
+  const hasStandard = all.some(({ bus, doubt }) => bus && !bus.guessed && !doubt);
+  const buses = outcomes.flatMap(({ settled }) => {
     const uses = new Map<string, number>();
-    return part.buses.map((bus): Bus<S> => {
+    return settled.flatMap(({ bus, doubt }) => {
+      if (!bus) return [];
       const count = (uses.get(bus.name) ?? 0) + 1;
       uses.set(bus.name, count);
       const name = count > 1 ? `${bus.name}:${count}` : bus.name;
-      const isAdvice = hasStandard && bus.guessed && !bus.sources.has(bus.header.payload ?? "");
-      if (count === 1 && !isAdvice) return bus;
-      const advice = isAdvice ? { advice: `${ADVICE}; --protocol ${bus.protocol} holds it to the rules` } : {};
-      return {
-        ...bus,
-        name,
-        ...advice,
-        bindings: bus.bindings.map((binding) => ({ ...binding, bus: name, ...advice })),
-      };
+      const advice = hasStandard && doubt ? { advice: doubt } : undefined;
+      if (count === 1 && !advice) return bus;
+      return { ...bus, name, ...advice, bindings: bus.bindings.map((each) => ({ ...each, bus: name, ...advice })) };
     });
   });
-  return {
-    bindings,
-    buses,
-    unchecked: parts.flatMap((part) => part.unchecked),
-    missing: [...new Set(parts.flatMap((part) => part.missing))],
-  };
+  const missing = [...new Set(outcomes.flatMap((outcome) => outcome.missing))];
+  return { bindings, buses, unchecked: all.flatMap((each) => each.unchecked), missing };
 }
 
 /**
@@ -122,9 +117,7 @@ export class BusSearch<S extends Bindable<S>> {
   private readonly bindings: readonly Binding<S>[];
   private readonly selected: readonly SelectedBuses<S>[];
   private readonly traffic = new Traffic<S>();
-  /** What each wire did up to the first choice, by which copies of a bus are known. */
-  private readonly openings = new Map<Trace, number>();
-  private readonly closeOpenings: (() => void)[] = [];
+  private readonly copyFinder: CopyFinder<S>;
   private idleBuses = 0;
 
   constructor(space: Namespace<S>, selections: readonly Selection[]) {
@@ -134,28 +127,29 @@ export class BusSearch<S extends Bindable<S>> {
     this.selected = selections
       .filter(seeksBuses)
       .map((selection) => new SelectedBuses(space, new BusFinder(space, selection, controls), controls, { traffic }));
-    const pending = this.selected.flatMap((each) => each.pending).map((bus) => ({ bus, signals: bus.signals }));
-    for (const {
-      bus: { candidate },
-      signals,
-    } of pending) {
-      if (signals.length === 0) continue;
-      const { active, bits } = candidate.protocol;
-      const [leads, flags] = [active, [...active, ...bits]].map((roles) => tracesOf(candidate, roles, traffic));
-      for (const trace of flags) this.openings.set(trace, 0);
-      this.closeOpenings.push(traffic.ask([], flags, () => true));
-      this.idleBuses++;
-      traffic.ask(leads, [], () => {
-        const isIdle = sum(leads.map(({ rises }) => rises)) < ENOUGH_TRANSFERS;
-        if (!isIdle) this.idleBuses--;
-        return isIdle;
-      });
-    }
+    const pending = this.selected.flatMap((each) => each.pending).filter(({ canBeChecked }) => canBeChecked);
+    const candidates = pending.map(({ candidate }) => candidate);
+    for (const candidate of candidates) this.awaitTransfers(candidate);
+    this.copyFinder = new CopyFinder(candidates, traffic);
     traffic.start();
-    const own = this.bindings.flatMap(({ sources }) =>
-      [...sources.values()].flatMap((source) => wiresOf<S>(source)).map(({ signal }) => signal),
-    );
-    this.signals = [...new Set([...own, ...pending.flatMap(({ signals }) => signals)])];
+    const own = this.bindings.flatMap(({ sources }) => [...sources.values()].flatMap((source) => wiresOf(source)));
+    this.signals = [
+      ...new Set([
+        ...own.map(({ signal }) => signal),
+        ...pending.flatMap(({ signals }) => signals),
+        ...traffic.watched,
+      ]),
+    ];
+  }
+
+  private awaitTransfers(bus: Candidate<S>): void {
+    const leads = tracesOf(bus, bus.protocol.active, this.traffic);
+    this.idleBuses++;
+    this.traffic.ask(leads, [], () => {
+      const isIdle = sum(leads.map(({ rises }) => rises)) < ENOUGH_TRANSFERS;
+      if (!isIdle) this.idleBuses--;
+      return isIdle;
+    });
   }
 
   /** The signals whose changes are wanted. */
@@ -178,9 +172,7 @@ export class BusSearch<S extends Bindable<S>> {
 
   settle(): Findings<S> {
     this.traffic.flush();
-    if (this.closeOpenings.length > 0)
-      for (const trace of this.openings.keys()) this.openings.set(trace, trace.signature);
-    for (const close of this.closeOpenings.splice(0)) close();
+    this.copyFinder.close();
     return conclude(
       this.bindings,
       this.selected.map((each) => each.settle()),
@@ -188,38 +180,11 @@ export class BusSearch<S extends Bindable<S>> {
   }
 
   /**
-   * Simulators often dump one bus twice, as the registers that drive it and as the wires outside their module. Both are
-   * checked, since only the whole dump shows that they are the same. Returns each that added nothing, with the bus that
-   * it repeats. `outcomeOf` sums up a binding's result.
+   * Each bus that repeats another, with that one. `outcomeOf` sums up what went wrong under a binding, and is empty if
+   * nothing did: a bus that fails otherwise than the other is no copy.
    */
   copies({ buses }: Findings<S>, outcomeOf: (binding: Binding<S>) => string = () => ""): Map<Bus<S>, Bus<S>> {
-    const opening = (source: Source<S> | undefined): number | undefined =>
-      wiresOf(source).map((wire) => this.openings.get(this.traffic.trace(wire)))[0];
-    const outcomes = new Map(
-      buses.map((bus) => [
-        bus,
-        new Set(bus.bindings.map((binding) => `${binding.diagram.name} ${outcomeOf(binding)}`)),
-      ]),
-    );
-    const repeats = (copy: Bus<S>, original: Bus<S>): boolean =>
-      (encloses(original.scope, copy.scope) || encloses(copy.scope, original.scope)) &&
-      copy.header.bits.every(
-        (role) => !copy.sources.has(role) || opening(copy.sources.get(role)) === opening(original.sources.get(role)),
-      ) &&
-      [...(outcomes.get(copy) ?? [])].every((outcome) => outcomes.get(original)?.has(outcome));
-    const leadOf = ({ header, sources }: Bus<S>): string =>
-      `${header.name} ${header.active.map((role) => opening(sources.get(role)) ?? 0)}`;
-
-    const copies = new Map<Bus<S>, Bus<S>>();
-    for (const family of groupBy(buses, leadOf).values()) {
-      const kept: Bus<S>[] = [];
-      for (const bus of family.toSorted((a, b) => b.bindings.length - a.bindings.length)) {
-        const original = kept.find((other) => repeats(bus, other));
-        if (original) copies.set(bus, original);
-        else kept.push(bus);
-      }
-    }
-    return copies;
+    return this.copyFinder.among(buses, outcomeOf);
   }
 }
 
@@ -243,14 +208,14 @@ export function bindDesign<S extends Bindable<S>>(
   const bindings = bindDiagrams(selection.diagrams ?? [], space, selection);
   if (!seeksBuses(selection)) return conclude(bindings, []);
   const controls = new ControlFinder<S>();
-  const search = (options: Selection, accepts?: (signal: S) => boolean): Omit<Findings<S>, "bindings"> =>
+  const search = (options: Selection, accepts?: (signal: S) => boolean): Outcome<S> =>
     new SelectedBuses(space, new BusFinder(space, options, controls, accepts), controls, { hints }).settle();
   // The fields of a port that is a struct or an interface lie in a scope that is no module's instance.
   const isInTop = (scope: (ScopeOf<S> & { module?: string }) | undefined): boolean =>
     scope === space.top || (scope !== undefined && scope.module === undefined && isInTop(scope.parent));
   const ports = search(selection, (signal) => signal.direction !== undefined && isInTop(signal.scope));
   const isPointed = selection.scope !== undefined || selection.prefix || Object.keys(selection.map ?? {}).length > 0;
-  if (ports.buses.length === 0 && (isPointed || ports.missing.length > 0))
+  if (!ports.settled.some(({ bus }) => bus) && (isPointed || ports.missing.length > 0))
     return conclude(bindings, [search(selection)]);
   if (ports.missing.length === 0) return conclude(bindings, [ports]);
   const protocols = selection.protocols?.filter((choice) => ports.missing.includes(resolveProtocol(choice).name));

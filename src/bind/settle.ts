@@ -1,40 +1,24 @@
-// Turns a candidate into a bus: asks the traffic what its names leave open, and then binds its protocol's rules.
+// Turns a candidate into a bus: opens the questions that its names leave, and with the answers binds its rules.
 import { scopePath } from "../base/index.js";
-import { CLOCK_ENABLE, type Constant, type Diagram, type Params, type Protocol } from "../diagram/index.js";
-import {
-  type Bindable,
-  type Binding,
-  describeSource,
-  joinWires,
-  mapFlag,
-  type Source,
-  type Wire,
-  wiresOf,
-} from "./binding.js";
+import { CLOCK_ENABLE, type Diagram, type Params, type Protocol } from "../diagram/index.js";
+import { type Bindable, type Binding, describeSource, identityOf, type Source, type Wire, wiresOf } from "./binding.js";
 import { type Bus, type Unchecked, unchecked } from "./bus.js";
-import { isActiveLowName } from "./control-names.js";
-import { ClockChoice, type Context, countTransfers, EnableChoice, inverse, ResetChoice, tracesOf } from "./controls.js";
-import {
-  type Releases,
-  watchField,
-  watchHalves,
-  watchOptional,
-  watchPairing,
-  watchReleases,
-  watchSharing,
-} from "./evidence.js";
-import type { Candidate } from "./find.js";
-import { wordsOf } from "./names.js";
-import { doubtAbout, type FieldTraffic } from "./payload.js";
+import type { Candidate } from "./candidate.js";
+import { ClockChoice, type Context, EnableChoice, inverse, ResetChoice, tracesOf } from "./controls.js";
+import { type Holding, type Releases, watchHolding, watchReleases, watchSharing } from "./evidence.js";
+import { flatten } from "./names.js";
 import { loadProtocol, type ProtocolSet } from "./protocols.js";
-import type { Trace, Traffic } from "./traffic.js";
+import { RoleChoice } from "./roles.js";
 
-const LOW: Constant = { kind: "constant", width: 1, value: 0n, unknown: 0n };
 /** Evidence that needs a clock is gathered for this many of the likeliest. */
 const MOST_CLOCKS = 4;
+/** A guess that breaks this many waits, and over a quarter of all, never promised to hold. */
+const HABITUAL_BREAKS = 16;
 
 export interface Settled<S> {
   readonly bus?: Bus<S>;
+  /** Why the bus may be none, so that beside a standard one its failures are only advice. */
+  readonly doubt?: string;
   readonly unchecked: readonly Unchecked[];
 }
 
@@ -50,20 +34,19 @@ function sourcesFor<S>(diagram: Diagram, sources: ReadonlyMap<string, Source<S>>
   return own;
 }
 
-/** Why a request and an acknowledge are no handshake in which the second outlasts the first, if they are not. */
-function unlikeFourPhases({
-  all,
-  outlasted,
-  unanswered,
-  request,
-  answer,
-}: Releases): { reason: string; isHeld: boolean } | undefined {
-  if (!request.wasHigh && answer.wasHigh) return { reason: "it acknowledges but never requests", isHeld: false };
-  if (all > 1 && unanswered === all)
-    return { reason: "its requests are strobes, which never wait for an answer", isHeld: false };
-  if (all > 0 && outlasted === 0)
-    return { reason: "its acknowledge never outlasts its request", isHeld: unanswered <= all / 2 };
-  return undefined;
+/** Why an acknowledge is not of the kind that outlasts its request, and whether the request still waits for it. */
+function unlikeFourPhases(releases: Releases): { reason: string; waits: boolean } | undefined {
+  const { all, outlasted, unanswered, request, answer } = releases;
+  if (!request.wasHigh && answer.wasHigh) return { reason: "it acknowledges but never requests", waits: false };
+  if (all > 1 && unanswered === all) return { reason: "its requests never wait for an answer", waits: false };
+  if (all === 0 || outlasted > 0) return undefined;
+  return { reason: "its acknowledge never outlasts its request", waits: unanswered <= all / 2 };
+}
+
+/** What another protocol calls the role that has the same part in its handshake. */
+function renamed(role: string, from: Protocol, to: Protocol): string {
+  const partsOf = ({ handshakes: [first], payload }: Protocol): unknown[] => [first?.request, first?.answer, payload];
+  return String(partsOf(to)[partsOf(from).indexOf(role)] ?? role);
 }
 
 /** One candidate, with its open questions. */
@@ -71,16 +54,13 @@ export class PendingBus<S extends Bindable<S>> {
   private readonly clock?: ClockChoice<S>;
   private readonly enable?: EnableChoice<S>;
   private readonly reset?: ResetChoice<S>;
-  /** What is learnt on the edges of a clock, for each clock that the bus may turn out to have. */
-  private readonly byClock = new Map<
-    S,
-    { fields: Map<Wire<S>, FieldTraffic | undefined>; pairing?: { misfits: number } }
-  >();
-  private readonly lowRoles: { role: string; wire: Wire<S>; transfers: number[] }[] = [];
+  private readonly roles: RoleChoice<S>;
+  /** For each clock that the bus may turn out to have. */
+  private readonly holding = new Map<S | undefined, Holding>();
   private readonly releases?: Releases;
-  private readonly undriven: () => string[] = () => [];
-  private readonly floating: () => string[] = () => [];
   private readonly sharing: { shared: Protocol["shared"][number]; isShared: () => boolean }[] = [];
+  /** A param that its rules cannot do without. */
+  private readonly unsetParam: string | undefined;
 
   constructor(
     readonly candidate: Candidate<S>,
@@ -88,218 +68,140 @@ export class PendingBus<S extends Bindable<S>> {
     private readonly set: ProtocolSet,
     private readonly params: Params,
   ) {
-    const { protocol } = candidate;
+    const { protocol, requested, pairing } = candidate;
     const { traffic, mapped } = context;
-    if (this.lacksParam) return;
+    this.unsetParam = protocol.requires.find((param) => !Object.hasOwn(params, param));
     if (protocol.reset) this.reset = new ResetChoice(candidate, context);
-    if (protocol.clock) {
-      this.clock = new ClockChoice(candidate, context);
-      const clocks = [...wiresOf(mapped.get(protocol.clock)), ...this.clock.candidates.slice(0, MOST_CLOCKS)];
-      this.enable = new EnableChoice(candidate, clocks, context);
-      if (traffic) for (const clock of clocks) this.listenOn(clock, traffic.trace(clock), traffic);
-    }
+    if (protocol.clock) this.clock = new ClockChoice(candidate, context);
+    const clocks = [
+      ...wiresOf(mapped.get(protocol.clock ?? "")),
+      ...(this.clock?.candidates.slice(0, MOST_CLOCKS) ?? []),
+    ];
+    if (protocol.clock) this.enable = new EnableChoice(candidate, clocks, context);
+    this.roles = new RoleChoice(candidate, clocks, context);
     if (!traffic) return;
-    this.undriven = watchOptional(candidate, traffic);
-    this.floating = watchHalves(candidate, traffic);
-    if (protocol.outlasts && !candidate.requested) this.releases = watchReleases(candidate, traffic);
-    for (const role of protocol.low) {
-      const [wire] = wiresOf(candidate.roles.get(role));
-      if (wire && !wire.inverted && !isActiveLowName(wire.signal.name))
-        this.lowRoles.push({ role, wire, transfers: countTransfers(candidate, traffic.trace(wire), 0, traffic) });
-    }
+    if (protocol.outlasts && !requested) this.releases = watchReleases(candidate, traffic);
+    for (const clock of pairing || (protocol.guess && !requested) ? clocks : [])
+      this.holding.set(clock.signal, watchHolding(candidate, traffic.trace(clock), traffic));
   }
 
   /** Asks whether a role that buses may share is shared with any of these. */
   compareWith(others: readonly Candidate<S>[]): void {
-    const { candidate, context, params } = this;
+    const { candidate, params } = this;
+    const { space, traffic } = this.context;
     for (const shared of candidate.protocol.shared.filter(({ param }) => !Object.hasOwn(params, param))) {
-      const kin = others.filter(
-        (other) => other !== candidate && other.protocol.shared.some(({ role }) => role === shared.role),
-      );
-      const identity = (bus: Candidate<S>): string =>
-        wiresOf(bus.roles.get(shared.role))
-          .map(({ signal, select }) => `${context.space.identity(signal)} ${select?.offset}`)
-          .join();
-      const isOneWire = (): boolean => kin.some((other) => identity(other) === identity(candidate));
-      const isShared = context.traffic ? watchSharing(candidate, shared.role, kin, context.traffic) : isOneWire;
-      this.sharing.push({ shared, isShared });
+      const kin = others.filter((other) => other !== candidate && other.roles.has(shared.role));
+      const wireOf = ({ roles }: Candidate<S>): string => identityOf(space, roles.get(shared.role));
+      const isOneWire = (): boolean => kin.some((other) => wireOf(other) === wireOf(candidate));
+      this.sharing.push({ shared, isShared: traffic ? watchSharing(candidate, shared.role, kin, traffic) : isOneWire });
     }
   }
 
-  private listenOn({ signal }: Wire<S>, clock: Trace, traffic: Traffic<S>): void {
-    const { candidate } = this;
-    const doubtful = [
-      ...candidate.fields.filter(({ standing }) => standing !== "sure"),
-      ...candidate.undecided.map(({ wire }) => wire),
-    ];
-    this.byClock.set(signal, {
-      fields: new Map(doubtful.map((wire) => [wire, watchField(candidate, wire, clock, traffic)])),
-      pairing: candidate.pairing && watchPairing(candidate, clock, traffic),
-    });
-  }
-
-  private get lacksParam(): string | undefined {
-    return this.candidate.protocol.requires.find((param) => !Object.hasOwn(this.params, param));
+  get canBeChecked(): boolean {
+    return this.unsetParam === undefined;
   }
 
   /** Every signal that the bus may turn out to have. */
   get signals(): S[] {
-    if (this.lacksParam) return [];
     const { roles, fields, undecided } = this.candidate;
     const controls = [this.clock, this.enable, this.reset].flatMap(
       (choice): readonly Wire<S>[] => choice?.candidates ?? [],
     );
-    const wires = [...roles.values(), ...this.context.mapped.values()].flatMap(wiresOf);
+    const wires = [...roles.values(), ...this.context.mapped.values()].flatMap((source) => wiresOf(source));
     return [...wires, ...fields, ...undecided.map(({ wire }) => wire), ...controls].map(({ signal }) => signal);
   }
 
   get hasBeenActive(): boolean {
-    const { candidate, context } = this;
-    return Boolean(
-      context.traffic && tracesOf(candidate, candidate.protocol.active, context.traffic).some(({ wasHigh }) => wasHigh),
+    const { candidate } = this;
+    const { traffic } = this.context;
+    return (
+      traffic !== undefined && tracesOf(candidate, candidate.protocol.active, traffic).some(({ wasHigh }) => wasHigh)
     );
   }
 
-  /** How badly the traffic fits this way of pairing the signals. */
+  /** How badly the traffic fits this way of pairing the signals. A repeated offer is legal, but less usual. */
   get misfits(): number {
     const clock = this.clock?.choose();
-    return (typeof clock === "object" && clock.signal && this.byClock.get(clock.signal)?.pairing?.misfits) || 0;
+    const { broken = 0, repeated = 0 } = (typeof clock === "object" && this.holding.get(clock.signal)) || {};
+    return broken + repeated / 2;
   }
 
   settle(): Settled<S> {
-    const { candidate, lacksParam } = this;
-    const { protocol } = candidate;
+    const { candidate, unsetParam } = this;
+    const { protocol, requested } = candidate;
     const refuse = (reason: string, cure: string): Settled<S> => ({
       unchecked: [unchecked("bus", candidate, reason, cure)],
     });
-    if (lacksParam) {
+    if (unsetParam) {
       // Any bit named `tx` would do for a serial line, so one is worth a word only if its name or the user says so.
-      const name = wordsOf(candidate.name).join("");
-      const isFaint =
-        protocol.hints.length > 0 && !candidate.requested && !protocol.hints.some((hint) => name.includes(hint));
-      return isFaint
-        ? { unchecked: [] }
-        : refuse(
-            `its rules need the param ${lacksParam}`,
-            `give --param ${lacksParam}=${protocol.clock ? "VALUE" : "TIME"}`,
-          );
+      const { hints } = protocol;
+      if (!requested && hints.length > 0 && !hints.some((hint) => flatten(candidate.name).includes(hint)))
+        return { unchecked: [] };
+      return refuse(
+        `its rules need --param ${unsetParam}`,
+        `give --param ${unsetParam}=${protocol.clock ? "VALUE" : "TIME"}`,
+      );
     }
     const clock = this.clock?.choose();
+    // A package's constant of a bus's type is no bus.
+    if (typeof clock === "string" && /pkg|package/i.test(candidate.name) && !this.hasBeenActive)
+      return { unchecked: [] };
     if (typeof clock === "string") return refuse(clock, `give --map ${protocol.clock}=PATH`);
 
-    const [notes, left]: [string[], Unchecked[]] = [[], []];
-    const roles = this.roles(clock?.signal, notes, left);
+    const { roles, notes, unchecked: left } = this.roles.choose(clock?.signal);
     const unlike = this.releases && unlikeFourPhases(this.releases);
     const hasPayload = roles.has(protocol.payload ?? "");
-    const other = unlike?.isHeld && hasPayload ? this.set.named(protocol.outlasts?.otherwise) : undefined;
+    const other = unlike?.waits && hasPayload ? this.set.named(protocol.outlasts?.otherwise) : undefined;
     if (unlike && !other) return refuse(unlike.reason, `--protocol ${protocol.name} checks it all the same`);
     if (unlike && other) notes.push(`it is taken for ${other.name}, as ${unlike.reason}`);
-
     const header = other ?? protocol;
-    const enable = this.enable?.choose(clock?.signal);
-    const { source: reset, notes: resetNotes = [] } = this.reset?.choose(clock?.signal) ?? {};
-    const sources = new Map<string, Source<S>>();
-    if (clock && header.clock) sources.set(header.clock, clock);
-    if (enable) sources.set(CLOCK_ENABLE, enable);
-    if (reset && header.reset) sources.set(header.reset.role, header.reset.activeLow ? inverse(reset) : reset);
-    for (const [role, source] of roles) sources.set(other ? renamed(role, protocol, other) : role, source);
-    notes.unshift(...resetNotes);
-    if (enable && !this.context.mapped.has(CLOCK_ENABLE))
-      notes.push(`it steps only while ${describeSource(enable)} is high; --map ${CLOCK_ENABLE}=1 takes every edge`);
-    const bus = this.bind(header, sources, { clock, enable, reset }, notes);
-    if (bus.bindings.length > 0 || bus.file.diagrams.length === 0) return { bus, unchecked: left };
-    const [wanted] = bus.file.diagrams.map(({ signals, defaults }) =>
-      [...signals.keys()].filter((name) => !sources.has(name) && !defaults.has(name)),
-    )[0];
+    const own = [...roles].map(([role, source]) => [other ? renamed(role, protocol, other) : role, source] as const);
+    const bus = this.bind(header, clock, own, notes);
+    if (bus.bindings.length > 0 || bus.file.diagrams.length === 0)
+      return { bus, doubt: this.doubt(bus, hasPayload), unchecked: left };
+    const [{ signals, defaults }] = bus.file.diagrams;
+    const wanted = [...signals.keys()].find((name) => !bus.sources.has(name) && !defaults.has(name));
     return refuse(`its rules need ${wanted}`, `name it with --map ${wanted}=PATH`);
   }
 
-  /** The roles, as the traffic has them. */
-  private roles(clock: S | undefined, notes: string[], left: Unchecked[]): Map<string, Source<S>> {
-    const { candidate, context } = this;
-    const { protocol } = candidate;
-    const roles = new Map(candidate.roles);
-    const trafficOf = (wire: Wire<S>): FieldTraffic | undefined => (clock && this.byClock.get(clock))?.fields.get(wire);
-    const leave = (kind: Unchecked["kind"], wire: Wire<S>, part: string, reason: string, cure: string): void => {
-      const subject = { ...candidate, name: describeSource(wire) };
-      left.push(unchecked(kind, subject, reason, cure, undefined, `${part} of ${candidate.name}`));
-    };
-
-    const doubts = candidate.fields.map((field) => doubtAbout(field, trafficOf(field)));
-    const wires = candidate.fields.map(({ signal, select }) => (select ? { signal, select } : { signal }));
-    const held = wires.filter((_, index) => doubts[index] === undefined);
-    // Flags that merely share a prefix do not make a channel of two more.
-    const isChannel = candidate.fields.some(
-      ({ standing, signal }, index) => !doubts[index] && (standing !== "doubtful" || signal.width > 1),
-    );
-    if (protocol.payload && isChannel) roles.set(protocol.payload, joinWires(held));
-    for (const [index, doubt] of doubts.entries()) {
-      const cure = mapFlag(protocol.payload ?? "", joinWires([...held, wires[index]]));
-      if (doubt) leave("payload", wires[index], "payload", doubt, `hold it with ${cure}`);
-    }
-
-    // Of signals that could be the request's or the answer's, the request's comes with it and then holds.
-    const lean = ({ wire }: { wire: Wire<S> }): number => {
-      const { withRequest = 0, inWait = 0, withAnswer = 0 } = trafficOf(wire) ?? {};
-      return withRequest - inWait - withAnswer;
-    };
-    const ranked = candidate.undecided.toSorted((a, b) => lean(b) - lean(a));
-    const isClear = ranked.length === 2 ? lean(ranked[0]) > lean(ranked[1]) && lean(ranked[0]) >= 0 : false;
-    for (const [index, each] of ranked.entries()) {
-      const [asked, answered] = each.roles;
-      const { broken = 1, waits = 0 } = trafficOf(each.wire) ?? {};
-      const isRequest = isClear ? index === 0 : ranked.length === 1 && lean(each) > 0 && 4 * broken <= waits;
-      const role = isRequest ? asked : isClear ? answered : undefined;
-      if (role && !roles.has(role)) roles.set(role, each.wire);
-      else if (!roles.has(asked))
-        leave(
-          "signal",
-          each.wire,
-          `the ${asked} or ${answered}`,
-          "nothing shows which",
-          `decide with ${mapFlag(asked, each.wire)}`,
-        );
-    }
-
-    for (const { role, wire, transfers } of this.lowRoles) {
-      if (transfers[1] <= 19 * transfers[0]) continue;
-      roles.set(role, inverse(wire));
-      notes.push(`the dump shows ${wire.signal.name} to be active high`);
-    }
-    const undriven = this.undriven().filter((role) => !context.mapped.has(role));
-    for (const role of undriven) roles.delete(role);
-    if (undriven.length > 0) notes.push(`taken as not wired, since nothing drives them: ${undriven.join(", ")}`);
-    const floating = this.floating();
-    for (const role of floating) roles.set(role, { constant: LOW });
-    if (floating.length > 0)
-      notes.push(`taken as low, since their half of the bus is never used: ${floating.join(", ")}`);
-    for (const { role, standIn } of protocol.standIns) {
-      const source = roles.has(role) ? undefined : roles.get(standIn);
-      if (source) roles.set(role, source);
-      if (source) notes.push(`it has no ${role}, so ${standIn} stands in`);
-    }
-    return roles;
+  private doubt({ guessed, protocol, clock, header }: Bus<S>, hasPayload: boolean): string | undefined {
+    const cure = `--protocol ${protocol} holds it to the rules`;
+    const { broken = 0, waits = 0 } = this.holding.get(clock?.signal) ?? {};
+    if (this.candidate.isWiring && (guessed || !header.guess))
+      return "it is named like the wiring inside its module, not like a port; --prefix holds it to the rules";
+    if (guessed && !hasPayload)
+      return `no standard names it and it has no payload, so it may be two mere flags; ${cure}`;
+    const isHabit = broken >= HABITUAL_BREAKS && broken > waits / 4;
+    return guessed && isHabit
+      ? `no standard names it, and it withdraws too many offers to have promised not to; ${cure}`
+      : undefined;
   }
 
   private bind(
     header: Protocol,
-    sources: ReadonlyMap<string, Source<S>>,
-    controls: Pick<Bus<S>, "clock" | "enable" | "reset">,
-    notes: string[],
+    clock: Source<S> | undefined,
+    roles: Iterable<readonly [string, Source<S>]>,
+    roleNotes: readonly string[],
   ): Bus<S> {
     const { name, aliases, scope, requested } = this.candidate;
+    const enable = this.enable?.choose(clock?.signal);
+    const { source: reset, notes: resetNotes = [] } = this.reset?.choose(clock?.signal) ?? {};
+    const notes = [...resetNotes, ...roleNotes];
+    const sources = new Map<string, Source<S>>();
+    if (clock && header.clock) sources.set(header.clock, clock);
+    if (enable) sources.set(CLOCK_ENABLE, enable);
+    if (reset && header.reset) sources.set(header.reset.role, header.reset.activeLow ? inverse(reset) : reset);
+    for (const [role, source] of roles) sources.set(role, source);
+    if (enable && !this.context.mapped.has(CLOCK_ENABLE))
+      notes.push(`it steps only while ${describeSource(enable)} is high; --map ${CLOCK_ENABLE}=1 takes every edge`);
+
     let { params } = this;
     for (const { shared } of this.sharing.filter(({ isShared }) => isShared())) {
       params = { ...params, [shared.param]: shared.value };
       notes.push(`its ${shared.role} serves other buses too, so ${shared.param} is taken to be ${shared.value}`);
     }
     const file = loadProtocol(header, params);
-    const common = {
-      scope: scopePath(scope),
-      protocol: header.name,
-      bus: name,
-      ...(controls.enable && { enable: controls.enable as Wire<never> }),
-    };
+    const common = { scope: scopePath(scope), protocol: header.name, bus: name, ...(enable && { enable }) };
     const [bindings, lacking]: [Binding<S>[], string[]] = [[], []];
     for (const diagram of file.diagrams) {
       const own = sourcesFor(diagram, sources);
@@ -309,31 +211,7 @@ export class PendingBus<S extends Bindable<S>> {
     const unset = [...new Set(file.off.flatMap((diagram) => diagram.params))];
     if (lacking.length > 0) notes.push(`left out for want of their signals: ${lacking.join(", ")}`);
     if (unset.length > 0) notes.push(`more rules apply with --param ${unset.join(", ")}`);
-    const guessed = header.guess && !requested;
-    return {
-      candidate: { scope, protocol: { name: header.name, flags: header.bits } },
-      protocol: header.name,
-      header,
-      file,
-      name,
-      aliases,
-      scope,
-      sources,
-      ...controls,
-      parties: header.parties,
-      guessed,
-      bindings,
-      notes,
-    };
+    const about = { protocol: header.name, header, file, parties: header.parties, guessed: header.guess && !requested };
+    return { ...about, name, aliases, scope, sources, clock, enable, reset, bindings, notes };
   }
-}
-
-/** What another protocol calls the role that has the same part in its handshake. */
-function renamed(role: string, from: Protocol, to: Protocol): string {
-  const partsOf = ({ handshakes: [first], payload }: Protocol): (string | undefined)[] => [
-    first?.request,
-    first?.answer,
-    payload,
-  ];
-  return partsOf(to)[partsOf(from).indexOf(role)] ?? role;
 }

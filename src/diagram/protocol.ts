@@ -12,8 +12,8 @@ export interface Alias {
   readonly name: string;
   /** From `!name`: the signal is the role's inverse. */
   readonly inverted: boolean;
-  /** From `*name`: an everyday word, which counts only after the bus's own prefix. */
-  readonly prefixed: boolean;
+  /** For an everyday word: it counts only where the bus's name has a word that holds this, which may be empty. */
+  readonly within?: string;
 }
 
 /** A protocol, as plain data. A role is the name that its diagrams give a signal. */
@@ -83,6 +83,7 @@ const FORMS: Readonly<Record<string, string>> = {
   active: "active req",
   handshake: "handshake req ack",
   alias: "alias addr : adr address",
+  short: "short p* in apb",
   absent: "absent cyc = stb",
   shared: "shared stb : SHARED_STB = 1",
   optional: "optional id user",
@@ -187,6 +188,7 @@ class HeaderReader {
     } else if (keyword === "extends" || keyword === "variant") this.inherit(line);
     else if (keyword === "party") this.party(line);
     else if (keyword === "alias") this.alias(line);
+    else if (keyword === "short") this.short(line);
     else if (keyword === "expect") this.outlasts(line);
     else if (keyword === "guess") protocol.guess = true;
     else if (keyword === "payload") protocol.payload = this.role(line);
@@ -271,9 +273,19 @@ class HeaderReader {
       const prefixed = !pattern.text.includes("*") && written.startsWith("*");
       return roles.map(({ role, part }) => {
         const text = prefixed ? written.slice(1) : pattern.text.includes("*") ? written.replace("*", part) : written;
-        return { role, name: line.name("a name", { ...word, text }), inverted, prefixed };
+        return { role, name: line.name("a name", { ...word, text }), inverted, within: prefixed ? "" : undefined };
       });
     });
+    this.protocol.aliases = [...this.protocol.aliases, ...aliases];
+  }
+
+  private short(line: Line): void {
+    const pattern = line.next("roles");
+    if (!pattern.text.includes("*")) line.refuse(pattern, "expected roles with a `*` for the part that stays");
+    const roles = this.matches(line, pattern, this.protocol.roles);
+    line.expect("in");
+    const within = line.name("a word").toLowerCase();
+    const aliases = roles.map(({ role, part }) => ({ role, name: part, inverted: false, within }));
     this.protocol.aliases = [...this.protocol.aliases, ...aliases];
   }
 
