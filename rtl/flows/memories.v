@@ -143,7 +143,7 @@ module memories_subordinate #(parameter BRIDGED = 0) (
   reg writing = 0, reading = 0, repeated = 0;
 
   wire done = psel && penable && pready;
-  wire repeats = bug == "twice" && beats == 30 && !repeated || bug == "reread" && !pwrite && !repeated;
+  wire repeats = !repeated && (pwrite ? bug == "twice" && beats == 30 : bug == "reread");
   wire skips = bug == "skip" && beats == 30;
   wire may_read = reading && (!rvalid || rready);
   wire stores = BRIDGED ? done && pwrite && !pslverr : wvalid && wready && !skips;

@@ -16,7 +16,15 @@ import {
   type ScoreSettings,
   TRIAL_TRANSACTIONS,
 } from "./scoreboard.js";
-import { Burst, bytesIn, Outcome, type Transaction, type TransactionFormat, WordCursor } from "./transaction.js";
+import {
+  Burst,
+  bytesIn,
+  lowestBit,
+  Outcome,
+  type Transaction,
+  type TransactionFormat,
+  WordCursor,
+} from "./transaction.js";
 
 /** The words of 32 bits that may wait for their match, and the transactions that may wait to be judged. */
 const MOST_WAITING = 262_144;
@@ -28,10 +36,13 @@ class Crossing {
   words: Word[] | undefined = undefined;
   unmatched = 0;
   matched = false;
-  /** On the far side: which beats have been matched. */
-  usedBeats: boolean[] | undefined = undefined;
-  /** On the near side: how many more beats of the far side a read may cause, beside those that it took bytes from. */
-  spareBeats = 0;
+  /**
+   * A beat of a read may cause each byte of its word to be read once. The near side has here, for each beat and each
+   * word of the far bus in it, the bytes that have been; the far side has -1 for each beat that has its cause.
+   */
+  caused: number[] | undefined = undefined;
+  /** The entries of the near side's `caused` that are not full. */
+  spareReads = 0;
   /** The first and the last of the far side's transactions that it became, and one of them that failed. */
   firstFar: Transaction | undefined = undefined;
   lastFar: Transaction | undefined = undefined;
@@ -154,6 +165,8 @@ class BridgeModel {
   private isGivenUp = false;
   private readonly cursors: readonly WordCursor[];
   private readonly range: ByteRange | undefined;
+  /** The words of the far bus in one of the near bus. */
+  private readonly farWords: number;
   private readonly lowMask: number;
   private readonly highMask: number;
   private readonly nearWrites: Waiting;
@@ -178,7 +191,8 @@ class BridgeModel {
     settings: ScoreSettings,
   ) {
     this.score = new Score(settings);
-    this.cursors = [near, far].map(({ wordBytes }) => new WordCursor(wordBytes > 1));
+    this.cursors = [near, far].map((side) => new WordCursor(side.wordBytes > 1, side === far));
+    this.farWords = Math.ceil(near.format.busBytes / far.format.busBytes);
     this.range = range && new ByteRange(range, near.wordBytes);
     // A bridge passes on only the low bits of an address, or those within its range.
     const widths = [near, far].map(({ format, wordBytes }) => format.addressBits + Math.log2(wordBytes));
@@ -192,26 +206,26 @@ class BridgeModel {
 
   take(access: Transaction, isNear: boolean): void {
     if (this.stoppedAt !== undefined || this.isGivenUp || access.retried) return;
-    const { write, busBytes } = access.format;
+    const { write } = access.format;
     const isOptional = access.outcome !== Outcome.Complete || access.start < this.resetUntil || !access.addressKnown;
     const crossing = new Crossing(access, isOptional);
     const [nearSide, farSide] = write ? [this.nearWrites, this.farWrites] : [this.nearReads, this.farReads];
     const own = isNear ? nearSide : farSide;
     const other = isNear ? farSide : nearSide;
     const cursor = this.cursors[isNear ? 0 : 1];
-    let isEmpty = true;
-    if (isNear && !write)
-      crossing.spareBeats = Math.max(access.beats, access.length) * Math.ceil(busBytes / this.far.format.busBytes);
+    let beat = -1;
+    if (isNear && !write) crossing.spareReads = Math.max(access.beats, access.length) * this.farWords;
     for (cursor.begin(access); cursor.next(); ) {
       const mask = isNear && this.range ? this.range.maskOf(cursor) : cursor.mask;
       if (mask === 0) continue;
-      isEmpty = false;
+      if (isNear && !write && cursor.beat !== beat) this.claimReads(crossing, cursor);
+      beat = cursor.beat;
       const word = new Word(crossing, cursor.beat, cursor.low, cursor.high, mask, cursor.value, cursor.unknown);
       this.match(word, other, isNear, true);
       if (word.open !== 0 && !write) this.match(word, other, isNear, false);
       if (word.open !== 0) own.add(word);
     }
-    if (!isEmpty) own.push(crossing);
+    if (beat >= 0) own.push(crossing);
     else if (!isNear && access.failed) this.emptyFailure = access.end;
     if (own.size <= MOST_WAITING) return;
     this.isGivenUp = true;
@@ -330,16 +344,13 @@ class BridgeModel {
       if (!crossing.failedFar || made.end < crossing.failedFar.end) crossing.failedFar = made;
     }
     if (!write) {
-      far.owner.usedBeats ??= [];
-      if (!far.owner.usedBeats[far.beat]) crossing.spareBeats--;
-      far.owner.usedBeats[far.beat] = true;
       const isSeen = near.beat < asked.beats && far.beat < made.beats;
       if (isSeen && made.beatFailed(far.beat) && !asked.beatFailed(near.beat) && asked.format.hasResponse)
         this.failResponse(asked, made);
       crossing.lastFar = made;
       return;
     }
-    if (near.isTwin || far.isTwin) return;
+    if (near.isTwin || far.isTwin || crossing.isOptional || far.owner.isOptional) return;
     const { firstFar, lastFar } = crossing;
     // The beats of a fixed burst go to one address, so their order matters.
     if (
@@ -389,7 +400,7 @@ class BridgeModel {
     return this.count(crossing);
   }
 
-  private judgeResponse({ access, failedFar, lastFar, sameResponse, spareBeats }: Crossing): void {
+  private judgeResponse({ access, failedFar, lastFar, sameResponse }: Crossing): void {
     const { responses, write } = access.format;
     if (!access.failed) {
       if (!failedFar?.failed) return;
@@ -399,7 +410,7 @@ class BridgeModel {
       if (!sameResponse && responses.join() === failedFar.format.responses.join()) this.failResponse(access, failedFar);
     } else if (
       lastFar &&
-      (write ? this.emptyFailure < access.start : !(spareBeats > 0 && this.hasFailedRead(access)))
+      (write ? this.emptyFailure < access.start : !(this.farWords > 1 && this.hasFailedRead(access)))
     ) {
       this.failResponse(access, lastFar);
     }
@@ -412,7 +423,7 @@ class BridgeModel {
 
   private judgeRead(crossing: Crossing): void {
     const { access } = crossing;
-    if (crossing.spareBeats > 0) this.spares.push(crossing);
+    if (crossing.spareReads > 0) this.spares.push(crossing);
     if (crossing.isOptional) {
       this.count(crossing);
       return;
@@ -438,33 +449,63 @@ class BridgeModel {
     }
   }
 
-  /** A beat that gave no byte to any read is in order only as a part of a wider word, or a repeat for a narrower one. */
-  private judgeFarRead(crossing: Crossing): void {
-    const { access, words = [] } = crossing;
-    const used = crossing.usedBeats ?? [];
-    for (const word of words) {
-      if (used[word.beat]) continue;
-      const cause = [...this.spares, ...this.nearReads.crossings()].find(
-        (each) =>
-          each.spareBeats > 0 &&
-          each.access.start <= access.end &&
-          each.access.end >= access.start &&
-          this.spans(each.access, word),
-      );
-      if (cause) cause.spareBeats--;
-      else this.failUnmatched(word, false);
-      used[word.beat] = true;
+  /**
+   * Takes the cursor's beat for the cause of the oldest reads of its word. This is apart from the matching of values,
+   * since a narrow read leaves bytes over that would serve its neighbour too.
+   */
+  private claimReads(crossing: Crossing, cursor: WordCursor): void {
+    const bytes = Math.max(4, this.near.format.busBytes);
+    for (let lane = 0; lane < bytes; lane += 4) {
+      const low = (cursor.low & -bytes) + lane;
+      for (let word = this.farReads.near(low); word; word = word.next) {
+        const isSameWord = (((word.low ^ low) & this.lowMask) | ((word.high ^ cursor.high) & this.highMask)) === 0;
+        if (isSameWord && this.isAround(cursor, word)) this.claim(crossing, cursor.beat, word);
+      }
     }
   }
 
-  /** Whether a beat of the near side's read lies in the same word, of the wider bus, as this one. */
-  private spans(read: Transaction, word: Word): boolean {
-    const [cursor] = this.cursors;
-    const within = Math.max(4, read.format.busBytes, this.far.format.busBytes) - 1;
-    for (cursor.begin(read); cursor.next(); ) {
-      if (this.sameAddress(word, { low: (cursor.low & ~within) | (word.low & within), high: cursor.high })) return true;
+  /** Returns false if the far side's read cannot be put down to this beat. */
+  private claim(near: Crossing, beat: number, word: Word): boolean {
+    const far = word.owner;
+    if (far.caused?.[word.beat] || far.access.end < near.access.start || far.access.start > near.access.end)
+      return false;
+    const { size, format } = far.access;
+    const lane = word.low + lowestBit(word.mask);
+    const index = beat * this.farWords + ((lane >>> lowestBit(format.busBytes)) & (this.farWords - 1));
+    const isWhole = size === format.busBytes && (format.strobeBits === 0 || !far.access.hasStrobes(word.beat));
+    const bytes = isWhole ? -1 : word.mask << (word.low & (format.busBytes - 1));
+    near.caused ??= [];
+    if ((near.caused[index] ?? 0) & bytes) return false;
+    near.caused[index] = (near.caused[index] ?? 0) | bytes;
+    if (isWhole) near.spareReads--;
+    far.caused ??= [];
+    far.caused[word.beat] = -1;
+    return true;
+  }
+
+  /** Each beat must have a cause, as a read may have an effect. */
+  private judgeFarRead({ words = [] }: Crossing): void {
+    for (let index = 0; index < words.length; index++) {
+      const word = words[index];
+      if (word.owner.caused?.[word.beat]) continue;
+      const causes = (each: Crossing): boolean =>
+        this.beatsAround(each.access, word).some((beat) => this.claim(each, beat, word));
+      if (!this.spares.some(causes) && !this.nearReads.crossings().some(causes)) this.failUnmatched(word, false);
     }
-    return false;
+  }
+
+  /** Whether the two lie in one word of the wider bus. */
+  private isAround(near: WordCursor, far: Word): boolean {
+    const distance = (near.low + lowestBit(near.mask)) ^ (far.low + lowestBit(far.mask));
+    const within = Math.max(this.near.format.busBytes, this.far.format.busBytes) - 1;
+    return ((distance & this.lowMask & ~within) | ((near.high ^ far.high) & this.highMask)) === 0;
+  }
+
+  private beatsAround(near: Transaction, far: Word): number[] {
+    const [cursor] = this.cursors;
+    const beats: number[] = [];
+    for (cursor.begin(near); cursor.next(); ) if (this.isAround(cursor, far)) beats.push(cursor.beat);
+    return beats;
   }
 
   private count({ access, isOptional, matched }: Crossing): true {
@@ -527,8 +568,7 @@ class BridgeModel {
     const strays = other
       .openWords()
       .filter(
-        ({ owner, beat }) =>
-          !owner.isOptional && (write || !owner.usedBeats?.[beat] || owner.access.end >= access.start),
+        ({ owner, beat }) => !owner.isOptional && (write || !owner.caused?.[beat] || owner.access.end >= access.start),
       );
     const partner =
       strays.find((each) => this.sameAddress(each, word) && (each.open & word.open) !== 0) ??
@@ -576,7 +616,9 @@ class BridgeModel {
     const { format, end } = word.owner.access;
     return this.near.recent
       .all()
-      .findLast((each) => each.format.write === format.write && each.start <= end && this.spans(each, word));
+      .findLast(
+        (each) => each.format.write === format.write && each.start <= end && this.beatsAround(each, word).length > 0,
+      );
   }
 }
 

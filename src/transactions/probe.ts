@@ -124,7 +124,7 @@ function bindTo<S>(bus: Bus<S>, diagram: Diagram): Binding<S> {
     const source = bus.sources.get(role) ?? (constant && { constant });
     return source ? [[role, source] as const] : [];
   });
-  return { diagram, scope: scopePath(bus.scope), sources: new Map(sources), protocol, bus: name, enable } as Binding<S>;
+  return { diagram, scope: scopePath(bus.scope), sources: new Map(sources), protocol, bus: name, enable };
 }
 
 type Sampling = Pick<BusProbe, "declarations" | "events" | "meanings"> & { readonly diagram: Diagram };

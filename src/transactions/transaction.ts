@@ -142,7 +142,7 @@ export class WordCursor {
   /** Those of them that hold x or z, or that never came. */
   unknown = 0;
   /** The byte address of the beat's word on its own bus. */
-  beatLow = 0;
+  private beatLow = 0;
   private access!: Transaction;
   private firstLow = 0;
   private firstHigh = 0;
@@ -151,8 +151,14 @@ export class WordCursor {
   private endLane = 0;
   private strobed = false;
 
-  /** `inWords`: addresses count words of the bus, not bytes. */
-  constructor(readonly inWords: boolean) {}
+  /**
+   * `inWords`: addresses count words of the bus, not bytes. `wholeReads`: on a bus with no sizes, a read names its
+   * whole word, and not only the bytes from its address up.
+   */
+  constructor(
+    private readonly inWords: boolean,
+    private readonly wholeReads = false,
+  ) {}
 
   begin(access: Transaction): void {
     const shift = this.inWords ? lowestBit(access.format.busBytes) : 0;
@@ -200,7 +206,7 @@ export class WordCursor {
     this.strobed = strobeBits > 0 && beat < access.beats && (write || access.hasStrobes(beat));
     this.high = carries ? this.firstHigh + 1 : this.firstHigh;
     this.beatLow = low - offset;
-    this.lane = hasSize || !(write || this.strobed) ? offset : 0;
+    this.lane = hasSize || !(write || this.strobed || this.wholeReads) ? offset : 0;
     this.endLane = Math.min((offset & -access.size) + access.size, (dataBits + 7) >> 3);
     return true;
   }

@@ -1,12 +1,8 @@
 // The flags of `rtd diff`.
 import type { Command } from "commander";
 import { collect } from "../flags.js";
-import { addBusFlags, type BusFlags } from "../log/command.js";
-
-export interface DiffFlags extends BusFlags {
-  readonly ignore?: readonly string[];
-  readonly json?: boolean;
-}
+import { addBusFlags } from "../log/command.js";
+import type { DiffFlags } from "./run.js";
 
 const EXAMPLES = `
 Examples:

@@ -1,9 +1,13 @@
 // Runs `rtd diff`: prints the library's report and gives the exit status.
 import { formatDiff } from "../../report/index.js";
 import { diffDumps } from "../../transactions/index.js";
-import { busOptionsOf } from "../log/run.js";
+import { type BusFlags, busOptionsOf } from "../log/run.js";
 import { Status, usesColour, warn } from "../terminal.js";
-import type { DiffFlags } from "./command.js";
+
+export interface DiffFlags extends BusFlags {
+  readonly ignore?: readonly string[];
+  readonly json?: boolean;
+}
 
 const STATUSES = { same: Status.holds, different: Status.violated, unknown: Status.noAnswer } as const;
 

@@ -1,19 +1,7 @@
 // The flags of `rtd log`, and those that choose buses, which `rtd diff` has too.
 import { type Command, Option } from "commander";
-import { addBindingFlags, addDiagramFlags, type BindingFlags, collect, type DiagramFlags } from "../flags.js";
-
-export interface BusFlags extends DiagramFlags, BindingFlags {
-  readonly bus?: readonly string[];
-  readonly config?: string | false;
-}
-
-export interface LogFlags extends BusFlags {
-  readonly csv?: boolean;
-  readonly jsonl?: boolean;
-  readonly stats?: boolean;
-  readonly from?: string;
-  readonly to?: string;
-}
+import { addBindingFlags, addDiagramFlags, collect } from "../flags.js";
+import type { LogFlags } from "./run.js";
 
 const EXAMPLES = `
 Examples:

@@ -11,8 +11,21 @@ import {
   logDump,
   logDumpAsCsv,
 } from "../../transactions/index.js";
+import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { Status, warn } from "../terminal.js";
-import type { BusFlags, LogFlags } from "./command.js";
+
+export interface BusFlags extends DiagramFlags, BindingFlags {
+  readonly bus?: readonly string[];
+  readonly config?: string | false;
+}
+
+export interface LogFlags extends BusFlags {
+  readonly csv?: boolean;
+  readonly jsonl?: boolean;
+  readonly stats?: boolean;
+  readonly from?: string;
+  readonly to?: string;
+}
 
 const CHUNK_CHARACTERS = 1 << 16;
 const pause = new Int32Array(new SharedArrayBuffer(4));
