@@ -49,6 +49,8 @@ export interface ReachReport {
   /** Why the verdict is `unknown`. */
   readonly reason?: string;
   readonly assumptions: readonly string[];
+  /** What read the sources. */
+  readonly reader: string;
   readonly seconds: number;
 }
 
@@ -91,6 +93,7 @@ export async function reachDesign(sources: RtlSources, options: ReachOptions = {
     ...fields,
     stateBits: countedBits.size,
     assumptions: netlist.assumptions,
+    reader: netlist.reader,
     seconds: Math.round(performance.now() - began) / 1000,
   });
   try {
@@ -145,7 +148,7 @@ function describeTime({ nonzeno, stuck }: ReachReport, signal: string): string[]
 
 export function describeReach(report: ReachReport, options: ReachOptions): string {
   const { top, states, stateBits, engine, seconds } = report;
-  const lines = report.assumptions.map((assumption) => `assumed: ${assumption}`);
+  const lines = [`read by ${report.reader}`, ...report.assumptions.map((assumption) => `assumed: ${assumption}`)];
   if (states === undefined) {
     lines.push(`${top}: no answer (${report.reason})`);
     lines.push(

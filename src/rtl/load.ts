@@ -4,7 +4,7 @@ import { InputError } from "../base/index.js";
 import { type Flat, flatten, soleClock, stepPerChange, stepPerEdge } from "./clocking.js";
 import { Draft, type DraftSignal } from "./draft.js";
 import { elaborate } from "./elaborate.js";
-import { refuseTestbenchCode } from "./misreadings.js";
+import { refuseTestbenchCode } from "./initial-blocks.js";
 import type {
   ClockEdge,
   DesignScope,

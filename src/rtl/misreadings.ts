@@ -1,7 +1,4 @@
-// Constructs that Yosys takes without complaint and gives another meaning than a simulator does. A model that lacked
-// some of the design's runs would give false proofs, so each is either rewritten into a form that is read rightly, or
-// refused. Most concern only `read_verilog`.
-import type { InputError } from "../base/index.js";
+import { clearByReading, INITIAL_ATTRIBUTE, initialBlocks } from "./initial-blocks.js";
 import {
   type Cell,
   digitsOf,
@@ -15,56 +12,11 @@ import {
   widthOf,
   wiresOf,
 } from "./rtlil.js";
-import type { Definition, SourceFile, SourceSet } from "./sources.js";
-import {
-  applyEdits,
-  closing,
-  type Edit,
-  lineAt,
-  onOneLine,
-  type Span,
-  skipSpace,
-  splitList,
-  statementEnd,
-} from "./verilog-text.js";
+import { type Definition, matchesIn, type SourceFile, type SourceSet } from "./sources.js";
+import { applyEdits, closing, type Edit, onOneLine, type Span, skipSpace, splitList } from "./verilog-text.js";
 
-/** Marks the processes that come from `initial` blocks. */
-export const INITIAL_ATTRIBUTE = "rtd_initial";
 /** An index is widened to at least this many bits, by a cell that can be told from the design's own. */
 const INDEX_BITS = 37;
-
-function refusal(sources: SourceSet, { file, code }: Definition, at: number, cause: string): InputError {
-  return sources.errorAt(file.alias, lineAt(code, at), cause);
-}
-
-function matchesIn({ code, from, to }: Definition, pattern: RegExp): Span[] {
-  const matches = code.slice(from, to).matchAll(pattern);
-  return Array.from(matches, ({ 0: found, index }) => ({ from: from + index, to: from + index + found.length }));
-}
-
-export function initialBlocks(definition: Definition): Span[] {
-  return matchesIn(definition, /\binitial\b/g).map(({ from, to }) => ({ from, to: statementEnd(definition.code, to) }));
-}
-
-/** Both readers drop delays, and so would take the last value that an `initial` block gives for the first. */
-export function refuseTestbenchCode(sources: SourceSet, modules: readonly string[]): void {
-  for (const definition of [...new Set(modules)].flatMap((name) => sources.definitionOf(name) ?? [])) {
-    for (const { from, to } of initialBlocks(definition)) {
-      const block = definition.code.slice(from, to);
-      if (
-        !/(?:#(?!\s*0\b)|@|\bwait\b)[\s\S]*?[\w\]]\s*<?=(?!=)|=\s*#(?!\s*0\b)/.test(block) ||
-        /\bproperty\b/.test(block)
-      )
-        continue;
-      throw refusal(
-        sources,
-        definition,
-        from,
-        "an initial block waits before it assigns, as a testbench does; put it under `ifndef SYNTHESIS",
-      );
-    }
-  }
-}
 
 /** A vector or an array. The span is that of its name and the ranges after it. */
 interface Declarator extends Span {
@@ -189,7 +141,11 @@ export function classicText(sources: SourceSet, file: SourceFile): string {
     text: `(* ${INITIAL_ATTRIBUTE} *) `,
   }));
   const own = [...sources.definitions().values()].filter((definition) => definition.file === file);
-  return applyEdits(file.text, [...marks, ...own.flatMap(widenIndices)]);
+  const clearings = own.flatMap((definition) => {
+    const memories = declaratorsOf(definition).filter(({ ranges }) => ranges.length === 1);
+    return clearByReading(definition, (name) => memories.some((memory) => memory.name === name));
+  });
+  return applyEdits(file.text, [...marks, ...clearings, ...own.flatMap(widenIndices)]);
 }
 
 /** Where an array has become separate registers, a `case` on the low bits of an index picks one. It gets them all. */
@@ -267,5 +223,5 @@ function misreadParameter(definition: Definition, module: Module): [at: number, 
 export function refuseMisreadings(sources: SourceSet, module: Module, cure: string): void {
   const definition = sources.definitionOf(sourceNameOf(module));
   const found = definition && (misreadArray(definition, module) ?? misreadParameter(definition, module));
-  if (found) throw refusal(sources, definition, found[0], `read_verilog misreads ${found[1]}; ${cure}`);
+  if (found) throw sources.errorIn(definition, found[0], `read_verilog misreads ${found[1]}; ${cure}`);
 }

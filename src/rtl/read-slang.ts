@@ -1,23 +1,24 @@
 // The reader for all of SystemVerilog: `read_slang`, with none of Yosys's passes after it.
 import { groupBy, InputError, nearestNames } from "../base/index.js";
+import { makeInitialBlocking } from "./initial-blocks.js";
 import { type Cell, type Item, type Module, parseRtlil, type RtlilDesign, type Wire, wiresOf } from "./rtlil.js";
 import { type Elaboration, keyOf, readElaboration, type Variable } from "./slang-ast.js";
 import {
-  type FileEdit,
   type InterfacePort,
   instantiateInterfacePorts,
   keepOnlyAssumptions,
-  makeInitialBlocking,
   repeatResets,
   SPARE_PORT,
   setTypeParameters,
 } from "./slang-edits.js";
-import type { SourceSet } from "./sources.js";
+import type { FileEdit, SourceSet } from "./sources.js";
 import { applyEdits } from "./verilog-text.js";
 import { describeCrash, type Watch, type Yosys, type YosysResult } from "./yosys.js";
 
 const OPTIONS = [
   "-j 1 --compat vcs --single-unit --ignore-timing --timescale 1ns/1ns --disable-instance-caching",
+  // A misspelt parameter would leave the design another than the one meant.
+  "-Werror=undefined-param-override",
   // Lowering the processes would run optimisers, which choose values for x.
   "--no-proc",
   "--dump-ast --diag-json errors.json",

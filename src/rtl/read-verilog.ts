@@ -1,7 +1,8 @@
 // The reader that needs nothing installed: `read_verilog` in the Yosys 0.55 that runs on any Node. It knows little
 // SystemVerilog. What it would misread is rewritten for it, or refused.
 import { cached, InputError, nearestNames } from "../base/index.js";
-import { classicText, INITIAL_ATTRIBUTE, refuseMisreadings, restoreIndices } from "./misreadings.js";
+import { clearingFiles, INITIAL_ATTRIBUTE, readsZeros } from "./initial-blocks.js";
+import { classicText, refuseMisreadings, restoreIndices } from "./misreadings.js";
 import {
   type Declaration,
   type Item,
@@ -136,6 +137,7 @@ async function run(sources: SourceSet, files: Map<string, string>, signal?: Abor
   let asVerilog: Failure | undefined;
   for (;;) {
     for (const file of sources.files) if (!files.has(file.alias)) files.set(file.alias, classicText(sources, file));
+    if ([...files.values()].some(readsZeros)) for (const [name, text] of clearingFiles()) files.set(name, text);
     const result = await CLASSIC_YOSYS.run({ script: script(sources, systemVerilog), files, outputs: [] }, signal);
     if (result.failure === undefined) return result;
     const failure = parseFailure(result);

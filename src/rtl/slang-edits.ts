@@ -1,11 +1,8 @@
 // Changes to the copies of the sources that `read_slang` gets, for what it cannot take or would misread as it stands.
 // Each keeps the meaning of the design, and every line where it was.
 import { InputError, nearestNames } from "../base/index.js";
-import { initialBlocks } from "./misreadings.js";
-import type { Definition, SourceFile, SourceSet } from "./sources.js";
-import { closing, type Edit, onOneLine, skipSpace, splitList, statementEnd } from "./verilog-text.js";
-
-export type FileEdit = Edit & { readonly file: SourceFile };
+import type { Definition, FileEdit, SourceSet } from "./sources.js";
+import { closing, onOneLine, skipSpace, splitList, statementEnd } from "./verilog-text.js";
 
 /** Stands where an interface port stood in the top's list of ports. */
 export const SPARE_PORT = "rtd_spare_port_";
@@ -148,26 +145,4 @@ export function repeatResets(sources: SourceSet, names: ReadonlySet<string>): Fi
       ];
     });
   });
-}
-
-/** `read_slang` refuses `<=` in an `initial` block. It means the same as `=` if nothing there reads what it assigns. */
-export function makeInitialBlocking(sources: SourceSet): FileEdit[] {
-  return [...sources.definitions().values()].flatMap((definition) =>
-    initialBlocks(definition).flatMap((block) => {
-      const { code, file } = definition;
-      const text = code.slice(block.from, block.to);
-      let outline = "";
-      for (let at = 0; at < text.length; at = outline.length) {
-        outline += "([".includes(text[at]) ? text[at].padEnd(closing(text, at) - at) : text[at];
-      }
-      const assignments = [...outline.matchAll(/([\w$]+)[\s[]*(<?=)(?!=)[^;]*/dg)];
-      const targets = new Set(assignments.map(([, name]) => name));
-      const mentions = text.match(/[\w$]+/g)?.filter((word) => targets.has(word)) ?? [];
-      if (mentions.length > assignments.length || assignments.some(({ 2: operator }) => operator === "=")) return [];
-      return assignments.map(({ indices }) => {
-        const from = block.from + (indices?.[2]?.[0] ?? 0);
-        return { file, from, to: from + 1, text: " " };
-      });
-    }),
-  );
 }

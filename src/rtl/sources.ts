@@ -7,6 +7,7 @@ import {
   activeCodes,
   closing,
   codeOf,
+  type Edit,
   IDENTIFIER,
   lineAt,
   parameterValue,
@@ -98,6 +99,13 @@ export interface Definition extends Span {
   readonly ports: Span | undefined;
   /** Just after the header. */
   readonly body: number;
+}
+
+export type FileEdit = Edit & { readonly file: SourceFile };
+
+export function matchesIn({ code, from, to }: Definition, pattern: RegExp): Span[] {
+  const matches = code.slice(from, to).matchAll(pattern);
+  return Array.from(matches, ({ 0: found, index }) => ({ from: from + index, to: from + index + found.length }));
 }
 
 const HEADER =
@@ -233,6 +241,10 @@ export class SourceSet {
     const shown = this.restoreNames(file?.text.split("\n")[line - 1]?.trim().slice(0, 200) ?? "");
     const place = `${file?.path ?? (alias || this.units[1].path)}${line > 0 ? `:${line}` : ""}`;
     return new InputError(`${place}: ${this.restoreNames(cause)}${shown && `\n  ${line} | ${shown}`}`);
+  }
+
+  errorIn({ file, code }: Definition, at: number, cause: string): InputError {
+    return this.errorAt(file.alias, lineAt(code, at), cause);
   }
 
   /** A file's code as synthesis sees it: with spaces for comments, strings and what `ifdef` leaves out. */

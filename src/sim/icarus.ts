@@ -7,7 +7,7 @@ import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { fileError, findProgram, InputError, onExit, WholeFile } from "../base/index.js";
 import { type Netlist, type PortInput, type SourceSet, stepTime } from "../rtl/index.js";
-import { recordRun, type Stimulus } from "./stimulus.js";
+import { portName, recordRun, type Stimulus } from "./stimulus.js";
 
 /** A second root module, beside the user's top, so that the dump's paths begin with the top's own name. */
 const HARNESS = "rtd_harness";
@@ -36,13 +36,14 @@ export async function playRandomInputs(design: Netlist, stimulus: Stimulus, path
     step: (values) => write(`${ports.reduce((line, port) => values.bit(port.latch ?? port.literal) + line, "")}\n`),
   }));
   const isClock = (port: PortInput): boolean =>
-    stimulus.clocks.some(({ signal, bit }) => signal.name === port.signal.name && bit === port.bit);
+    stimulus.clocks.some(({ signal, bit }) => portName(signal) === portName(port.signal) && bit === port.bit);
   const assignments = [...new Set(ports.map((port) => port.signal))].map((signal) => {
     const bits = ports.flatMap((port, index) =>
       port.signal === signal ? `${isClock(port) ? "early" : "late"}[${index}]` : [],
     );
+    const [, name, indices] = /^(.*?)((?:\[-?\d+\])*)$/.exec(signal.name) ?? [];
     const strength = signal.direction === "inout" ? "(weak0, weak1) " : "";
-    return `  assign ${strength}\\${top.name} .\\${signal.name}  = {${bits.reverse().join(", ")}};`;
+    return `  assign ${strength}\\${top.name} .\\${name} ${indices} = {${bits.reverse().join(", ")}};`;
   });
   // Clocks change first and the rest as registers do, so that an edge samples the earlier values.
   return `  reg [${ports.length - 1}:0] early, late;
@@ -115,6 +116,9 @@ function readable(line: string, { sources, folder }: IcarusJob): string {
   return sources.restoreNames(line.replaceAll(join(folder, "rtd_source_"), "rtd_source_"));
 }
 
+/** Icarus does not take the sources, though another reader may. */
+export class IcarusRefusal extends InputError {}
+
 function compileError(log: readonly string[], job: IcarusJob): InputError {
   const { sources } = job;
   if (log.some((line) => line.includes("Unable to find the root module"))) return sources.missingTop();
@@ -122,7 +126,7 @@ function compileError(log: readonly string[], job: IcarusJob): InputError {
   if (parameter?.[2] === sources.top)
     return new InputError(`-G for ${sources.top}: the module has no parameter ${parameter[1]}`);
   const first = log.find((line) => /error|sorry|not found/i.test(line) && !line.includes("warning:")) ?? log[0];
-  return new InputError(
+  return new IcarusRefusal(
     `${readable(first ?? "it gave no reason", job).replace(": error: ", ": ")} (says Icarus Verilog)`,
   );
 }

@@ -3,15 +3,23 @@ import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, withScratchFolder } from "../base/index.js";
 import { type Netlist, netlistOf, type RtlSources, SourceSet } from "../rtl/index.js";
-import { findIcarus, type Icarus, type IcarusJob, playRandomInputs, runIcarus, timeLimit } from "./icarus.js";
-import { type Control, findControls, type Stimulus, simulateNetlist } from "./stimulus.js";
+import {
+  findIcarus,
+  type Icarus,
+  type IcarusJob,
+  IcarusRefusal,
+  playRandomInputs,
+  runIcarus,
+  timeLimit,
+} from "./icarus.js";
+import { type Control, findControls, portName, type Stimulus, simulateNetlist } from "./stimulus.js";
 
 export type Simulator = "icarus" | "builtin";
 
 export interface SimulateOptions extends RtlSources {
   /** The VCD to write. */
   readonly output: string;
-  /** The default is Icarus if it is on the PATH. */
+  /** The default is Icarus if it is on the PATH and takes the sources. */
   readonly simulator?: Simulator;
   /** For a top with inputs: cycles of the first clock (1000), of which some hold the reset (2), and a seed (1). */
   readonly cycles?: number;
@@ -34,6 +42,8 @@ export interface Simulation {
   readonly ending: "finished" | "failed" | "time limit" | "size limit";
   /** Absent for a testbench, which drives itself. */
   readonly stimulus?: { cycles: number; seed: number; clocks: string[]; resets: string[] };
+  /** What read the design to find its ports. Absent for a testbench. */
+  readonly reader?: string;
 }
 
 /** For a testbench with no `$finish`. */
@@ -47,7 +57,9 @@ function hasInputs(sources: SourceSet): boolean {
   const modules = sources.code().split(/\b(?:macro)?module\s+(?:automatic\s+|static\s+)?\\?/);
   const text = modules.find((part) => part.startsWith(sources.top) && /[\s(#;]/.test(part[sources.top.length]));
   const own = text?.replace(/\b(task|function)\b[\s\S]*?\bend\1\b|\bendmodule\b[\s\S]*/g, "");
-  return /\b(input|inout)\b/.test(own ?? "");
+  const { code = "", ports } = sources.definitionOf(sources.top) ?? {};
+  const words = code.slice(ports?.from ?? 0, ports?.to ?? 0).match(/[\w$]+/g) ?? [];
+  return /\b(input|inout)\b/.test(own ?? "") || words.some((word) => sources.definitionOf(word)?.kind === "interface");
 }
 
 async function simulateTestbench(icarus: Icarus, job: Omit<IcarusJob, "harness" | "maxBytes">, until?: bigint) {
@@ -73,7 +85,7 @@ function stimulusFor(netlist: Netlist, options: SimulateOptions): Stimulus {
 function describe({ cycles, seed, clocks, resets }: Stimulus): Simulation["stimulus"] {
   const nameOf = ({ signal, bit }: Control): string => {
     const index = signal.left < signal.right ? signal.right - bit : signal.right + bit;
-    return signal.width > 1 ? `${signal.name}[${index}]` : signal.name;
+    return signal.width > 1 ? `${portName(signal)}[${index}]` : portName(signal);
   };
   const levels = resets.map((reset) => (reset.active ? "" : "!") + nameOf(reset));
   return { cycles, seed, clocks: clocks.map(nameOf), resets: levels };
@@ -114,12 +126,26 @@ export async function simulate(options: SimulateOptions): Promise<Simulation> {
     }
     const netlist = await netlistOf(sources);
     const stimulus = stimulusFor(netlist, options);
-    if (!icarus) {
-      await simulateNetlist(netlist, stimulus, output);
-      return { simulator: "builtin", top, ending: "finished", stimulus: describe(stimulus) };
+    const common = { top, stimulus: describe(stimulus), reader: netlist.reader };
+    // Icarus knows less SystemVerilog than `read_slang`, and cannot drive an interface port.
+    const obstacle =
+      netlist.ports.some(({ signal }) => signal.scope !== netlist.top) &&
+      `${top} has an interface port, which Icarus Verilog cannot drive`;
+    try {
+      if (icarus && obstacle) throw new IcarusRefusal(obstacle);
+      if (icarus) {
+        const harness = await playRandomInputs(netlist, stimulus, join(folder, "inputs"));
+        return {
+          simulator: "icarus",
+          ...common,
+          ending: await runIcarus(icarus, { ...job, harness, maxBytes: Infinity }),
+        };
+      }
+    } catch (error) {
+      if (!(error instanceof IcarusRefusal) || options.simulator) throw error;
+      onLine(`${error.message}; using the built-in simulator`);
     }
-    const harness = await playRandomInputs(netlist, stimulus, join(folder, "inputs"));
-    const ending = await runIcarus(icarus, { ...job, harness, maxBytes: Infinity });
-    return { simulator: "icarus", top, ending, stimulus: describe(stimulus) };
+    await simulateNetlist(netlist, stimulus, output);
+    return { simulator: "builtin", ...common, ending: "finished" };
   });
 }

@@ -2,7 +2,8 @@
 
 import { setImmediate } from "node:timers/promises";
 import { Evaluator, type Literal, nodeOf } from "../aig/index.js";
-import { InputError, nearestNames, WholeFile } from "../base/index.js";
+import { InputError, nearestNames, signalPath, WholeFile } from "../base/index.js";
+import { isActiveLowName, isClockName, isResetName } from "../bind/index.js";
 import { type DesignSignal, type Netlist, type PortInput, VcdWriter } from "../rtl/index.js";
 
 /** A bit of an input that is not random. `active` is a clock's level after its edge, or a reset's while it resets. */
@@ -18,22 +19,20 @@ export interface Controls {
   readonly resets: readonly Control[];
 }
 
-const CLOCK_NAME = /(clk|clock|sck|tck)\d*(_?(i|in|p|n)|_[a-z]\d*|_\d+)?$/i;
-const RESET_NAME = /(^|_)(n?[ahps]?|sys|[hs]w)(rst|reset)(_?[nbl]|_?[nbl]?i|_in|_[a-z])?\d*$/i;
-const ACTIVE_LOW_NAME = /(rst|reset)_?[nbl](_?i)?\d*$|(^|_)n_?[a-z]?(rst|reset)/i;
-
-function inputsOf(netlist: Netlist): DesignSignal[] {
-  return [...netlist.top.signals.values()].filter((signal) => signal.direction === "input");
+/** The top's inputs, with the members of its interface ports. */
+function inputsOf({ ports, clock }: Netlist): DesignSignal[] {
+  const signals = new Set([...(clock ? [clock] : []), ...ports].map(({ signal }) => signal));
+  return [...signals].filter(({ direction }) => direction === "input");
 }
+
+/** A port's name as users give it: `clk`, or `bus.clk` in an interface. */
+export const portName = (signal: DesignSignal): string => signalPath(signal).replace(/^[^.]*\./, "");
 
 function namedInput(netlist: Netlist, flag: string, name: string): DesignSignal {
   const candidates = inputsOf(netlist).filter((signal) => signal.width === 1);
-  const found = candidates.find((signal) => signal.name === name);
+  const found = candidates.find((signal) => portName(signal) === name);
   if (found) return found;
-  const nearest = nearestNames(
-    name,
-    candidates.map((signal) => signal.name),
-  );
+  const nearest = nearestNames(name, candidates.map(portName));
   const hint = nearest.length > 0 ? `; nearest: ${nearest.join(", ")}` : "";
   throw new InputError(`${flag} ${name}: ${netlist.top.name} has no such one-bit input${hint}`);
 }
@@ -50,12 +49,12 @@ function latchesForced({ aig }: Netlist, input: Literal, level: 0 | 1): number {
 /** The level that forces more registers; where that does not tell, the name does. */
 function resetLevel(netlist: Netlist, signal: DesignSignal): 0 | 1 {
   const lead = latchesForced(netlist, signal.bits[0], 1) - latchesForced(netlist, signal.bits[0], 0);
-  return lead > 0 || (lead === 0 && !ACTIVE_LOW_NAME.test(signal.name)) ? 1 : 0;
+  return lead > 0 || (lead === 0 && !isActiveLowName(signal.name)) ? 1 : 0;
 }
 
 function findClocks(netlist: Netlist, names: readonly string[]): Control[] {
   // A clock that reaches registers only through gates, or reaches none, is known by its name.
-  const likely = inputsOf(netlist).filter(({ width, name }) => !netlist.clock && width === 1 && CLOCK_NAME.test(name));
+  const likely = inputsOf(netlist).filter(({ width, name }) => !netlist.clock && width === 1 && isClockName(name));
   const places = [
     ...names.map((name) => ({ signal: namedInput(netlist, "--clock", name), bit: 0 })),
     ...netlist.clocks,
@@ -80,7 +79,7 @@ export function findControls(netlist: Netlist, clockNames: readonly string[], re
     return { signal, bit: 0, active: /^[!~]/.test(text) ? 0 : 1 };
   });
   const found = inputsOf(netlist)
-    .filter((signal) => named.length === 0 && signal.width === 1 && RESET_NAME.test(signal.name) && !isClock(signal))
+    .filter((signal) => named.length === 0 && signal.width === 1 && isResetName(signal.name) && !isClock(signal))
     .map((signal) => ({ signal, bit: 0, active: resetLevel(netlist, signal) }));
   return { clocks, resets: [...named, ...found] };
 }
@@ -109,7 +108,7 @@ const halfPeriod = (clockIndex: number): number => clockIndex + 1;
 /** A port's level on each step, unless it is random. */
 function schedule(netlist: Netlist, stimulus: Stimulus, port: PortInput): ((step: number) => number) | undefined {
   const { clocks, resets, resetCycles } = stimulus;
-  const drives = ({ signal, bit }: Control): boolean => signal.name === port.signal.name && bit === port.bit;
+  const drives = ({ signal, bit }: Control): boolean => portName(signal) === portName(port.signal) && bit === port.bit;
   const index = clocks.findIndex(drives);
   if (index >= 0) {
     const half = halfPeriod(index);

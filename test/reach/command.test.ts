@@ -1,3 +1,4 @@
+// `rtd reach`: counts, views, symmetries and stuck time, on designs whose answers are known.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";

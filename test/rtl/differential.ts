@@ -1,9 +1,11 @@
 // Runs random designs in Icarus Verilog and in our model, on the same random inputs. The model must allow whatever
 // Icarus does: a value that Icarus knows must be possible, and where it gives x or z, both values must be.
 import { join } from "node:path";
+import fc from "fast-check";
 import { Evaluator } from "../../src/aig/index.js";
 import { InputError } from "../../src/base/index.js";
 import { loadNetlist } from "../../src/rtl/index.js";
+import { arbitrary } from "../reference/dice.js";
 import { newTool, run, scratch } from "../support/run.js";
 import { DETERMINED, INPUTS, OUTPUT_BITS, PIECES, PORTS, RACING } from "./random-designs.js";
 
@@ -84,42 +86,53 @@ function fault(seen, rounds, kind) {
 const load = (pieces, yosys) =>
   loadNetlist({ files: [join(scratch({ "t.sv": designText(pieces) }), "t.sv")], top: "t", yosys });
 
-/** The pieces that the reader takes. What one reader refuses the other gets to try, and that one is tested on its own. */
-async function accepted(pieces, yosys, refused) {
-  const { reader, message = reader } = await load(pieces, yosys).catch((error) =>
+/**
+ * Loads the pieces that the reader takes, and adds the others to `refused`. What one reader refuses the other gets to
+ * try, and that one is tested on its own.
+ */
+async function loadMost(pieces, yosys, refused) {
+  const netlist = await load(pieces, yosys).catch((error) =>
     error instanceof InputError ? error : Promise.reject(error),
   );
-  if (reader && !reader.includes("since")) return pieces;
+  const { reader, message = reader } = netlist;
+  if (reader && !reader.includes("since")) return [{ netlist, pieces }];
   const piece = pieces.length === 1 ? pieces[0] : pieces[Number(/t\.sv:(\d+)/.exec(message)?.[1]) - 1];
   if (piece) refused.push({ ...piece, message: message.split("\n")[0] });
   const middle = pieces.length >> 1;
   const parts = piece ? [pieces.filter((other) => other !== piece)] : [pieces.slice(0, middle), pieces.slice(middle)];
-  const kept = [];
-  for (const part of parts) if (part.length > 0) kept.push(...(await accepted(part, yosys, refused)));
-  return kept;
+  const loaded = [];
+  for (const part of parts) if (part.length > 0) loaded.push(...(await loadMost(part, yosys, refused)));
+  return loaded;
+}
+
+function faultsOf({ netlist, pieces }, stimulus, dice) {
+  const expected = inIcarus(pieces, stimulus);
+  const rounds = dice.times(ROUNDS, () => inModel(netlist, pieces, stimulus, dice));
+  return pieces.flatMap(({ kind, body }, at) => {
+    for (const [cycle, outputs] of expected.entries()) {
+      const words = rounds.map((round) => round[cycle][at]);
+      const found = fault(outputs[at], words, kind);
+      if (!found) continue;
+      const ours = words[0].map((lanes) => (lanes === 0 ? 0 : lanes === -1 ? 1 : "?")).join("");
+      const when = `in cycle ${cycle}, ${JSON.stringify(stimulus[cycle])}`;
+      return `${kind}: ${body}\n  Icarus gives ${outputs[at]} ${when}, and the model ${found} (${ours})`;
+    }
+    return [];
+  });
 }
 
 /** Compares one piece of each of these kinds. */
-export async function compareWithIcarus(dice, yosys, kinds) {
+export async function compareWithIcarus(seed, yosys, kinds) {
+  const [dice] = fc.sample(
+    arbitrary((own) => own),
+    { seed, numRuns: 1 },
+  );
   const pieces = kinds.map((kind, at) => ({ kind, name: `p${at}`, body: PIECES[kind](dice, `p${at}`) }));
   const stimulus = dice.times(CYCLES, () => {
     const values = Object.entries(INPUTS).map(([name, width]) => [name, dice.between(0, 2 ** width - 1)]);
     return { ...Object.fromEntries(values), rst: Number(dice.chance(0.08)) };
   });
   const refused = [];
-  const loaded = await accepted(pieces, yosys, refused);
-  const netlist = await load(loaded, yosys);
-  const expected = inIcarus(loaded, stimulus);
-  const rounds = dice.times(ROUNDS, () => inModel(netlist, loaded, stimulus, dice));
-  const faults = loaded.flatMap(({ kind, body }, at) => {
-    for (const [cycle, outputs] of expected.entries()) {
-      const words = rounds.map((round) => round[cycle][at]);
-      const found = fault(outputs[at], words, kind);
-      const ours = words[0].map((lanes) => (lanes === 0 ? 0 : lanes === -1 ? 1 : "?")).join("");
-      if (found)
-        return `${kind}: ${body}\n  Icarus gives ${outputs[at]} in cycle ${cycle}, ${JSON.stringify(stimulus[cycle])}, and the model ${found} (${ours})`;
-    }
-    return [];
-  });
-  return { faults, refused, compared: loaded.length };
+  const faults = (await loadMost(pieces, yosys, refused)).flatMap((design) => faultsOf(design, stimulus, dice));
+  return { faults, refused, compared: pieces.length - refused.length };
 }

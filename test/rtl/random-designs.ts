@@ -76,7 +76,12 @@ function array(dice) {
     dice.chance(0.6) ? { text: "[5:0]" } : range(dice, 6),
   ];
   const each = (statement, from = words.low) => `for (i = ${from}; i <= ${words.high}; i = i + 1) ${statement};`;
-  const first = dice.pick(["", `initial ${each("m[i] = 7 * i + 3")}`, `initial ${each("m[i] = ~i", words.low + 1)}`]);
+  const first = dice.pick([
+    "",
+    `initial ${each("m[i] = 0", words.low + dice.between(0, 2))}`,
+    `initial ${each("m[i] = 7 * i + 3")}`,
+    `initial ${each("m[i] = ~i", words.low + 1)}`,
+  ]);
   // Icarus takes a large unsigned index for a negative one, which Verilog does not allow.
   const address = () => (words.low < 0 ? dice.pick(["s", "b", "c - 1"]) : index(dice));
   const write = () => `m[${address()}]${dice.chance(0.3) ? select(dice) : ""} <= ${dice.pick(["d", "~d", "b"])};`;

@@ -1,31 +1,35 @@
+// Finding and reading source files, and the errors for those that are wrong.
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { InputError } from "../../src/base/index.js";
 import { loadNetlist } from "../../src/rtl/index.js";
 import { scratch } from "../support/run.js";
-import { possibleValues } from "./support.js";
+import { possibleValues, READERS } from "./support.js";
 
 /** Paths that start with `@` are in a folder of these files, which messages then leave out. */
-async function loadIn(files, options = {}) {
+async function loadWith(yosys, files, options = {}) {
   const folder = scratch(files);
-  const request = JSON.stringify({ files: [`@${Object.keys(files)[0]}`], yosys: "classic", ...options });
+  const request = JSON.stringify({ files: [`@${Object.keys(files)[0]}`], yosys, ...options });
   return loadNetlist(JSON.parse(request.replaceAll('"@', `"${folder}/`))).catch((error) => {
     if (error instanceof InputError) return error.message.replaceAll(join(folder, "/"), "");
     throw error;
   });
 }
 
-async function valueOfY(files, options) {
-  const netlist = await loadIn(files, options);
-  return typeof netlist === "string" ? netlist : possibleValues(netlist, "y")[0];
-}
-
 const giving = (value, before = "") => `${before}\nmodule t(output [7:0] y); assign y = ${value}; endmodule\n`;
 
-describe("sources", () => {
+describe.each(READERS)("sources, for %s", (_, yosys) => {
+  const loadIn = (files, options) => loadWith(yosys, files, options);
+  async function valueOfY(files, options) {
+    const netlist = await loadIn(files, options);
+    return typeof netlist === "string" ? netlist : possibleValues(netlist, "y")[0];
+  }
+
   test.each(["a b.v", 'it\'s "q".v', "x; help; y.v", "-dash.v", "<a>#$(b)*.v", "ü/字.v"])("named %s", async (name) => {
     expect(await valueOfY({ [name]: giving(7) })).toEqual([7]);
-    expect(await loadIn({ [name]: giving("+") })).toContain(`${name}:2: syntax error`);
+    expect(await loadIn({ [name]: giving("+") })).toContain(
+      `${name}:2: ${yosys === "classic" ? "syntax error" : "expected expression"}`,
+    );
   });
 
   const text = giving("`SUM", "// café\n`define SUM 3 + \\\n 4");
@@ -94,9 +98,35 @@ describe("sources", () => {
   });
 });
 
+const body = (text) => `module t #(parameter WIDTH = 1) (input clk, a, b, output y);\n\n${text}\nendmodule\n`;
+const sub = "module sub #(parameter N = 1) (input a); endmodule";
+
+describe("read_slang's refusals give the file, the line and the cause", () => {
+  test.each([
+    [body("assign y = a +;"), {}, "t.v:3: expected expression\n  3 | assign y = a +;"],
+    [body("assign y = `NOPE;"), {}, "t.v:3: the macro `NOPE is not defined"],
+    [body('`include "gone.vh"'), {}, "t.v:3: cannot find gone.vh"],
+    [body('reg m [0:1]; initial $readmemh("gone.hex", m);'), {}, "t.v:3: cannot find gone.hex"],
+    [body("sbu u(a);") + sub, { top: "t" }, /^t\.v:3: no module sbu; .*sub/],
+    [body("sub #(.M(2)) u(a);") + sub, {}, /^t\.v:3: .*'M'/],
+    [body(""), { top: "tt" }, /no module tt in t.v; nearest: t$/],
+    [body(""), { parameters: { WIDHT: "2" } }, "-G for t: the module has no parameter WIDHT; nearest: WIDTH"],
+    [body("localparam L = 1;"), { parameters: { L: "2" } }, /^-G for t: .*\bL\b/],
+    [body(""), { parameters: { "bus.W": "2" } }, "-G bus.W: t has no interface port bus"],
+    [body("assign y = a; assign y = b;"), {}, "t.v:1: t.y has more than one driver"],
+    [body("wire w = y & a; assign y = !w;"), {}, /^t\.v:\d: combinational loop through t\.[wy], t\.[wy]/],
+    [body("reg r; always @(posedge clk) begin r <= 0; @(posedge clk); r <= 1; end"), {}, /^t: .*waits in its middle/],
+    [body("reg r; initial begin r = 1; #5 r = 0; end"), {}, "t.v:3: an initial block waits before it assigns"],
+    [body("assume property (@(posedge clk) a ##1 b);"), {}, /^t\.v:3: an assumption may hold .* no sequence/],
+    [body(""), { yosys: "@t.v" }, "--yosys t.v: it has no read_slang"],
+    [body(""), { yosys: "@gone" }, "--yosys gone: no such program"],
+  ])("%# %s", async (verilog, options, message) => {
+    expect(await loadWith(READERS[0][1], { "t.v": verilog }, options)).toMatch(message);
+  });
+});
+
 describe("refusals give the file, the line and the cause", () => {
-  const body = (text) => `module t #(parameter WIDTH = 1) (input clk, a, b, output y);\n\n${text}\nendmodule\n`;
-  const sub = "module sub #(parameter N = 1) (input a); endmodule";
+  const loadIn = (files, options) => loadWith("classic", files, options);
   test.each([
     [body("assign y = a +;"), {}, "t.v:3: syntax error, unexpected ';'\n  3 | assign y = a +;"],
     [body("logic w;\nassign y = = w;"), {}, "t.v:4: syntax error"],

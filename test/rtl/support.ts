@@ -1,11 +1,18 @@
+// Loads a design from text, and finds every value that one of its signals can have.
 import { join } from "node:path";
 import { Evaluator } from "../../src/aig/index.js";
 import { findSignal } from "../../src/base/index.js";
 import { loadNetlist } from "../../src/rtl/index.js";
-import { scratch } from "../support/run.js";
+import { newTool, scratch } from "../support/run.js";
 
-export function load(verilog, options = {}) {
-  return loadNetlist({ files: [join(scratch({ "t.sv": verilog }), "t.sv")], ...options });
+/** Each reader's name, with the `yosys` option that gives it. */
+export const READERS = [
+  ["read_slang", newTool("yosys")],
+  ["read_verilog", "classic"],
+];
+
+export function load(verilog, options = {}, loadOptions = {}) {
+  return loadNetlist({ files: [join(scratch({ "t.sv": verilog }), "t.sv")], ...options }, loadOptions);
 }
 
 export function signal(netlist, path) {

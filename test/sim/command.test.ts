@@ -1,3 +1,4 @@
+// `rtd sim` on testbenches and on designs with inputs.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";

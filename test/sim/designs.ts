@@ -1,3 +1,4 @@
+// Designs with state, for comparing simulators.
 /** Designs on which the built-in simulator must agree with Icarus. */
 export const DESIGNS = {
   "memories with two ports, byte enables and an offset": `

@@ -1,3 +1,4 @@
+// Clocks, resets and random inputs for a design that has no testbench.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";

@@ -16,13 +16,13 @@ export interface SimFlags extends RtlFlags {
   readonly json?: boolean;
 }
 
-export function describeSimulation({ simulator, top, stimulus }: Simulation): string {
+export function describeSimulation({ simulator, top, stimulus, reader }: Simulation): string {
   const ran = `${simulator === "icarus" ? "Icarus Verilog" : "The built-in simulator"} ran ${top}`;
   if (!stimulus) return ran;
   const { cycles, seed, clocks, resets } = stimulus;
   const listed = (noun: string, names: string[]): string =>
     names.length > 0 ? `${noun} ${names.join(" and ")}` : `no ${noun}`;
-  return `${ran} for ${counted(cycles, "cycle")} on random inputs (seed ${seed}, ${listed("clock", clocks)}, ${listed("reset", resets)})`;
+  return `${ran} for ${counted(cycles, "cycle")} on random inputs (seed ${seed}, ${listed("clock", clocks)}, ${listed("reset", resets)}; read by ${reader})`;
 }
 
 function describeEnding({ ending }: Simulation, until: bigint | undefined): string {

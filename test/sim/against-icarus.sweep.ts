@@ -1,8 +1,10 @@
+// The built-in simulator must write the dump that Icarus does, under both readers.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { simulate } from "../../src/sim/index.js";
+import { READERS } from "../rtl/support.js";
 import { scratch } from "../support/run.js";
 import { DESIGNS } from "./designs.js";
 
@@ -25,15 +27,16 @@ function readDump(path) {
 }
 
 /** Every bit that Icarus knows must be the same in our dump, and Icarus must know each signal at some time. */
-async function expectAgreement(verilog, cycles, mustBeKnown = true) {
+async function expectAgreementUnder(yosys, verilog, cycles, mustBeKnown = true) {
   const folder = scratch({ "t.v": verilog });
-  const dumps = [];
-  for (const simulator of ["icarus", "builtin"]) {
+  const dumpOf = async (simulator) => {
     const output = join(folder, `${simulator}.vcd`);
-    expect(await simulate({ files: [join(folder, "t.v")], output, simulator, cycles })).toMatchObject({ simulator });
-    dumps.push(readDump(output));
-  }
-  const [theirs, ours] = dumps;
+    expect(await simulate({ files: [join(folder, "t.v")], output, simulator, cycles, yosys })).toMatchObject({
+      simulator,
+    });
+    return readDump(output);
+  };
+  const [theirs, ours] = [await dumpOf("icarus"), await dumpOf("builtin")];
   const unknown = new Set(theirs.get(0).keys());
   let [expected, seen] = [theirs.get(0), ours.get(0)];
   // Icarus takes a clock's first value for an edge; and a dump with a step an edge ends on the edge itself.
@@ -49,6 +52,10 @@ async function expectAgreement(verilog, cycles, mustBeKnown = true) {
     }
   }
   if (mustBeKnown) expect([...unknown]).toEqual([]);
+}
+
+async function expectAgreement(...args) {
+  for (const [, yosys] of READERS) await expectAgreementUnder(yosys, ...args);
 }
 
 test.each(Object.entries(DESIGNS))("%s", (_, verilog) => expectAgreement(verilog, 300));

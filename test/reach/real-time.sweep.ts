@@ -1,3 +1,4 @@
+// The real-time examples, against the paper's figures and a literal reading of its specifications.
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
