@@ -1,14 +1,7 @@
 // `rtd reach` as a function: loads a design, asks the engines, and words their answer.
 import { lastFrame, type Run } from "../aig/index.js";
 import { counted, InputError, writeWhole } from "../base/index.js";
-import {
-  type Engine,
-  explore,
-  MAX_RUN_STEPS,
-  NoAnswer,
-  type Progress,
-  type SearchOptions,
-} from "../engines/reachability/index.js";
+import { type Engine, explore, MAX_RUN_STEPS, NoAnswer, type Progress, type SearchOptions } from "../engines/index.js";
 import { loadNetlist, type Netlist, type RtlSources, runToVcd, wordsOf } from "../rtl/index.js";
 import { findRegisters, findSignal, instancesOf, localPath, shiftsOf } from "./registers.js";
 

@@ -2,7 +2,7 @@
 // registers alone disprove is refused here; the engines prove the rest.
 import { type Literal, nodeOf } from "../aig/index.js";
 import { InputError, nearestNames, signalPath, walkSignals } from "../base/index.js";
-import type { Instances, Shift } from "../engines/reachability/index.js";
+import type { Instances, Shift } from "../engines/index.js";
 import type { DesignRegister, Netlist } from "../rtl/index.js";
 
 /** A path as users write it here: from inside the top module. */

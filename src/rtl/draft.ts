@@ -1,6 +1,6 @@
 // The design while it is being flattened: its nets, signals and registers, and the instance that is being added.
-import { Aig, FALSE, type Literal, TRUE, type Word } from "../aig/index.js";
-import { InputError } from "../base/index.js";
+import { Aig, FALSE, type Literal, not, TRUE, type Word } from "../aig/index.js";
+import { cached, InputError } from "../base/index.js";
 import type { AbstractMemory, Direction } from "./netlist.js";
 import { type Leaf, NAMELESS, Nets } from "./nets.js";
 import type { Cell, DataType, Declaration, Item, Module, SigSpec, Wire } from "./rtlil.js";
@@ -64,6 +64,7 @@ export class Draft {
   /** Assumptions, each with the places or names that it is about. */
   readonly remarks = new Map<string, Set<string>>();
   hasAsynchronousResets = false;
+  private readonly lags = new Map<string, Literal>();
   private first: Literal | undefined;
 
   constructor(
@@ -104,6 +105,19 @@ export class Draft {
     const tick = this.ticks.get(clock) ?? this.nets.addLeaf({ kind: "tick", name: "", place });
     this.ticks.set(clock, tick);
     return tick;
+  }
+
+  /** A free choice on the steps on which none of these asynchronous loads begins, and false on the others. */
+  mayLag(loads: readonly Literal[], place: string | undefined): Literal {
+    const { aig } = this.nets;
+    const begins = (active: Literal): Literal => {
+      const before = aig.addLatch(0);
+      aig.setNext(before, active);
+      return aig.and(active, not(before));
+    };
+    return cached(this.lags, loads.join(), () =>
+      aig.and(this.nets.addLeaf({ kind: "lag", name: "", place }), not(aig.any(loads.map(begins)))),
+    );
   }
 
   firstStep(): Literal {

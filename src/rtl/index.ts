@@ -1,6 +1,5 @@
 // Reads Verilog and SystemVerilog, through Yosys, as a transition system that has every run of the design.
 
-export type { Run } from "../aig/index.js";
 export { loadNetlist, netlistOf } from "./load.js";
 export { concretize } from "./memories.js";
 export {

@@ -5,6 +5,7 @@ import { type Flat, flatten, soleClock, stepPerChange, stepPerEdge } from "./clo
 import { Draft, type DraftSignal } from "./draft.js";
 import { elaborate } from "./elaborate.js";
 import { refuseTestbenchCode } from "./initial-blocks.js";
+import { noteSensitivityLists } from "./misreadings.js";
 import type {
   ClockEdge,
   DesignScope,
@@ -28,6 +29,7 @@ const FREE_VALUES: Partial<Record<Leaf["kind"], string>> = {
   range: "a select out of range, or a division by 0, gives a free value",
   undriven: "an undriven wire has a free value",
   race: "where blocks race to write or read a variable, either may come first",
+  lag: "a register follows a change in its asynchronous load either at once or at the next edge",
   conflict: "an unread variable with several drivers has a free value",
 };
 
@@ -197,6 +199,7 @@ export async function netlistOf(sources: SourceSet, options: LoadOptions = {}): 
       sources,
       draft.instances.map(({ module }) => module),
     );
+    noteSensitivityLists(draft);
     return flatten(draft);
   };
   let exact: Flat | undefined;

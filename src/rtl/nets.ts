@@ -5,7 +5,19 @@ import { InputError } from "../base/index.js";
 
 /** What an input of a graph under construction stands for. All the bits of a wire share one. */
 export interface Leaf {
-  readonly kind: "net" | "port" | "tick" | "cut" | "x" | "z" | "range" | "undriven" | "conflict" | "race" | "any";
+  readonly kind:
+    | "net"
+    | "port"
+    | "tick"
+    | "cut"
+    | "x"
+    | "z"
+    | "range"
+    | "undriven"
+    | "conflict"
+    | "race"
+    | "lag"
+    | "any";
   /** A wire's path; for a cut, the wires on its loop. Empty where Yosys made the wire. */
   readonly name: string;
   /** `file:line`. */

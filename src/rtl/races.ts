@@ -1,7 +1,7 @@
 // Races between clocked blocks. With `<=` and one clock, every block reads the values from before the edge. But a block
 // may also see the new value of a variable that another assigns with `=`, and one whose clock comes from a flip-flop
-// may see the new value of any that changed on the same edge. The order is the simulator's, so here it is a free choice.
-import { copier, type Literal, markCone, nodeOf, TRUE } from "../aig/index.js";
+// may see the new value of any that changed with that flip-flop. The order is the simulator's, so here it is a free choice.
+import { type Aig, copier, FALSE, type Literal, markCone, nodeOf, not, TRUE } from "../aig/index.js";
 import { cached, groupBy } from "../base/index.js";
 import type { Graph } from "./nets.js";
 
@@ -17,6 +17,18 @@ export interface RacingRegister extends Group {
   readonly isBlocking: boolean;
 }
 
+/** The literal, simplified by what follows at once from `fact`. A clock gate's latch is shut while its clock is 1. */
+function given(aig: Aig, fact: Literal, literal: Literal): Literal {
+  const known = new Set<Literal>();
+  const learn = (truth: Literal): void => {
+    if (!aig.isGate(nodeOf(truth))) known.add(truth);
+    else if (truth === 2 * nodeOf(truth)) [aig.left(nodeOf(truth)), aig.right(nodeOf(truth))].forEach(learn);
+  };
+  learn(fact);
+  const copy = copier(aig, aig, (leaf) => (known.has(leaf) ? TRUE : known.has(not(leaf)) ? FALSE : leaf));
+  return copy(fact) === fact ? literal : given(aig, copy(fact), copy(literal));
+}
+
 /** Lets each flip-flop's next value depend on the old or the new value of each register that it races with. */
 export function addRaces(graph: Graph, registers: readonly RacingRegister[]): void {
   const { aig } = graph;
@@ -26,13 +38,22 @@ export function addRaces(graph: Graph, registers: readonly RacingRegister[]): vo
     return new Set(registers.filter(({ latches }) => latches.some((latch) => cone[nodeOf(latch)])));
   };
   const clocks = new Set(registers.map(({ clock }) => clock));
-  const isDerived = (clock: Literal): boolean =>
-    clock > TRUE && !graph.leafOf(clock) && registersUnder([clock]).size > 0;
-  const derived = new Set([...clocks].filter(isDerived));
-  if (derived.size === 0 && !registers.some(({ isBlocking }) => isBlocking)) return;
+  /** The clocks at whose edge a flip-flop may change and so make this one rise. */
+  const causesOf = (clock: Literal): Literal[] => {
+    const candidates = groupBy(registersUnder([clock]), (register) => register.clock);
+    return [...candidates].flatMap(([cause, own]) => {
+      const live = registersUnder([given(aig, cause, clock)]);
+      return own.some((register) => live.has(register)) ? cause : [];
+    });
+  };
+  const earlier = new Map(Array.from(clocks, (clock) => [clock, new Set(graph.leafOf(clock) ? [] : causesOf(clock))]));
+  for (const causes of earlier.values()) {
+    for (const cause of causes) for (const further of earlier.get(cause) ?? []) causes.add(further);
+  }
+  if (!registers.some(({ isBlocking, clock }) => isBlocking || earlier.get(clock)?.size)) return;
 
   const races = (writer: RacingRegister, reader: Group): boolean =>
-    (derived.has(reader.clock) && writer.clock !== reader.clock) ||
+    earlier.get(reader.clock)?.has(writer.clock) ||
     (writer.isBlocking && reader.blocks.some((block) => !writer.blocks.includes(block)));
   const keyOf = ({ blocks, clock }: Group): string => `${clock} ${blocks}`;
   const nextOf = (latch: Literal): Literal => aig.latches[aig.indexOf(nodeOf(latch))].next;

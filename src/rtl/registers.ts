@@ -1,6 +1,6 @@
 // Flip-flops and transparent latches. `read_verilog` leaves them as the triggers of processes, and `read_slang` as
 // cells; both forms are brought to `addFlipFlop` and `addHeld`, which alone say how a stored bit behaves.
-import { type Latch, type Literal, not, TRUE } from "../aig/index.js";
+import { FALSE, type Latch, type Literal, not, TRUE } from "../aig/index.js";
 import { cached } from "../base/index.js";
 import type { Instance, Register } from "./draft.js";
 import {
@@ -76,7 +76,10 @@ function addStorage(instance: Instance, { wire, bit }: Target, clock: Register["
   return latch;
 }
 
-/** A load acts at once, both on what the flip-flop shows and on what it stores. The first load has priority. */
+/**
+ * A load acts at once, both on what the flip-flop shows and on what it stores. The first load has priority. If what is
+ * loaded changes while a load lasts, a circuit follows it and a simulator waits for an edge, so either may happen.
+ */
 function addFlipFlop(
   instance: Instance,
   target: Target,
@@ -84,14 +87,24 @@ function addFlipFlop(
   data: Literal,
   loads: readonly AsynchronousLoad[],
 ): void {
-  const { nets } = instance.draft;
+  const { draft } = instance;
+  const { nets } = draft;
   const { aig } = nets;
   const stored = addStorage(instance, target, clock);
   const unlessLoaded = (otherwise: Literal): Literal =>
     loads.reduceRight((rest, { active, value }) => aig.mux(active, value ?? stored, rest), otherwise);
-  aig.setNext(stored, unlessLoaded(aig.mux(tick, data, stored)));
-  nets.drive([target.net], [unlessLoaded(stored)]);
-  instance.draft.hasAsynchronousResets ||= loads.length > 0;
+  const values = new Set(loads.flatMap(({ value }) => (value === undefined ? [] : nets.sourceOf(value))));
+  const mayChange = values.size > 1 || [...values].some((value) => value > TRUE);
+  const waits = mayChange
+    ? draft.mayLag(
+        loads.map(({ active }) => active),
+        instance.placeOf(target.wire),
+      )
+    : FALSE;
+  const next = unlessLoaded(aig.mux(tick, data, stored));
+  aig.setNext(stored, aig.mux(aig.and(waits, not(tick)), stored, next));
+  nets.drive([target.net], [aig.mux(waits, stored, unlessLoaded(stored))]);
+  draft.hasAsynchronousResets ||= loads.length > 0;
 }
 
 /** Drives a bit with logic. Wherever that logic passes on the bit's own value, the bit is a transparent latch. */

@@ -1,6 +1,4 @@
 // RTL to a dump, in Icarus Verilog or in the built-in simulator.
-export { Evaluator } from "../aig/index.js";
-export { runToVcd, stepTime } from "../rtl/index.js";
 export {
   DEFAULT_DUMP_BYTES,
   DEFAULT_NANOSECONDS,

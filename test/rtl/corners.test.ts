@@ -79,6 +79,12 @@ describe.each(READERS)("%s", (reader, yosys) => {
     expect(possibleValues(await load(design(body), { yosys }), "y", steps)).toEqual(expected);
   });
 
+  test("a sensitivity list that lacks a signal is reported", async () => {
+    const notes = async (list) => (await load(design(`always @(${list}) y = a & b;`), { yosys })).assumptions.join();
+    expect(await notes("a")).toMatch(/sensitivity list lacks a signal \(b at .*t\.sv:1\)/);
+    expect(await notes("a or b")).toBe("");
+  });
+
   test.each([
     [
       "a select in a word",

@@ -164,6 +164,10 @@ export const PIECES = {
     const first = dice.pick(["", "= 1"]);
     return `reg [5:0] v ${first}, w = 2; always @(posedge clk or posedge rst) if (rst) v <= ${constant(dice)}; else ${clocked} assign y = {v, w};`;
   },
+  "asynchronous load": () =>
+    "reg [3:0] v = 0; always @(posedge clk or posedge e) if (e) v <= a; else v <= v + 1; assign y = v;",
+  "gated clock": () =>
+    "reg on = 0, open = 0; reg [3:0] v = 0, w = 0; always @(posedge clk) begin on <= e; v <= a; end always @* if (!clk) open = on; wire gated = clk & open; always @(posedge gated) w <= v; assign y = w;",
   latch: (dice) =>
     `reg [3:0] v; ${dice.pick(["always @*", "always_latch"])} if (e) v${dice.pick(["", "[1:0]"])} = a; assign y = v;`,
   "three-state": () => "assign y[3:0] = e ? a : 4'bz; assign y[3:0] = f ? b : 4'bz; assign y[11:4] = 0;",
@@ -178,7 +182,7 @@ export const PIECES = {
 };
 
 /** Where a simulator gives one of several right values. */
-export const RACING = new Set(["colliding writes", "racing blocks", "divided clock"]);
+export const RACING = new Set(["colliding writes", "racing blocks", "divided clock", "asynchronous load"]);
 
 /** Where a bit that a simulator knows must be just that in the model. Elsewhere Icarus knows more than Verilog says. */
 export const DETERMINED = new Set([
@@ -192,4 +196,5 @@ export const DETERMINED = new Set([
   "asynchronous reset",
   "latch",
   "three-state",
+  "gated clock",
 ]);
