@@ -125,11 +125,9 @@ export async function checkNonZeno(aig: Aig, tick: Literal, options: GraphOption
   return { nonzeno: !found, run };
 }
 
-// Beyond these sizes a design is mostly data, which SAT-based engines handle better.
-const MOST_INPUTS = 16;
-const MOST_LATCHES = 512;
+const MOST_EXPLICIT_INPUTS = 8;
 const FIRST_MEMORY = 2 ** 21;
-const MEMORY = 2 ** 30;
+const MEMORY = 2 ** 29;
 
 export type GoalFinding =
   | { readonly kind: "reached"; readonly engine: Engine; readonly run: Run }
@@ -139,6 +137,7 @@ export type GoalFinding =
 function checkOf(
   source: Aig,
   goal: Literal,
+  constraint: Literal,
   invariantFile: Uint8Array,
   latches: readonly number[],
 ): { aig: Aig; flaw: Literal } {
@@ -154,34 +153,43 @@ function checkOf(
       [],
     )(outputs[0]);
   const first = source.latches.map(({ init }, index) => init ?? state[index]);
-  const escapes = aig.or(map(goal), not(holdsIn(source.latches.map((latch) => map(latch.next)))));
+  const escapes = aig.and(
+    map(constraint),
+    aig.or(map(goal), not(holdsIn(source.latches.map((latch) => map(latch.next))))),
+  );
   return { aig, flaw: aig.or(not(holdsIn(first)), aig.and(holdsIn(state), escapes)) };
 }
 
 /**
  * Decides by searching states whether a literal can ever be true. This settles control with timers, where induction
- * struggles. The run's last step meets the goal. Gives nothing if the graph does not suit it, or there is no answer.
+ * struggles. The run's last step meets the goal. Only steps that meet the constraints count. Gives nothing if there is no answer.
  */
 export async function decideByStates(
   source: Aig,
   goal: Literal,
   signal?: AbortSignal,
   engine?: Engine,
+  { constraints = [], words }: GraphOptions = {},
 ): Promise<GoalFinding | undefined> {
-  if (source.inputs.length > MOST_INPUTS || source.latches.length > MOST_LATCHES) return undefined;
   const aig = source.clone();
   const met = aig.addLatch(0);
   aig.setNext(met, goal);
   try {
-    const search = (options: SearchOptions) => explore(aig, { counted: [], goal: met, signal, ...options });
+    const search = (options: SearchOptions) =>
+      explore(aig, { counted: [], goal: met, constraints, words, signal, ...options });
     const inFull = () => search({ engine, memory: MEMORY });
     // A small space is walked sooner than an invariant of it is checked.
-    const isNarrow = aig.inputs.length <= MOST_INPUTS / 2 && aig.latches.every(({ init }) => init !== undefined);
+    const isNarrow = aig.inputs.length <= MOST_EXPLICIT_INPUTS && aig.latches.every(({ init }) => init !== undefined);
     const answer = await (isNarrow && !engine
       ? search({ engine: "explicit", memory: FIRST_MEMORY }).catch(inFull)
       : inFull());
     const { found, run, invariant, latches, engine: winner = "bdd" } = answer;
-    if (!found) return { kind: "never", engine: winner, check: invariant && checkOf(aig, met, invariant, latches) };
+    if (!found)
+      return {
+        kind: "never",
+        engine: winner,
+        check: invariant && checkOf(aig, met, aig.all(constraints), invariant, latches),
+      };
     const own = run && { latches: Array.from(run.latches).slice(0, -1), inputs: run.inputs.slice(0, -1) };
     return own && { kind: "reached", engine: winner, run: own };
   } catch (error) {
