@@ -4,10 +4,12 @@ import { makeInitialBlocking } from "./initial-blocks.js";
 import { type Cell, type Item, type Module, parseRtlil, type RtlilDesign, type Wire, wiresOf } from "./rtlil.js";
 import { type Elaboration, keyOf, readElaboration, type Variable } from "./slang-ast.js";
 import {
+  FUNCTION_MACROS,
   type InterfacePort,
   instantiateInterfacePorts,
   keepOnlyAssumptions,
   repeatResets,
+  replaceSystemCalls,
   SPARE_PORT,
   setTypeParameters,
 } from "./slang-edits.js";
@@ -54,11 +56,19 @@ function runOnce(sources: SourceSet, yosys: Yosys, attempt: Attempt, signal?: Ab
     ...sources.parameters.flatMap(([name, value]) => (isPlain(name) ? `-G ${quoted(`${name}=${value}`)}` : [])),
     ...(sources.defines.has("FORMAL") ? ["--no-synthesis-define"] : []),
     ...(attempt.keepsAssumptions ? [] : ["--ignore-assertions"]),
+    "functions.sv",
     ...sources.units.map((file) => file.alias),
   ];
   const edits = groupBy(attempt.edits, ({ file }) => file);
-  const copies = sources.files.map((file) => [file.alias, applyEdits(file.text, edits.get(file) ?? [])] as const);
-  const files = new Map([...attempt.computed, ...copies, ["commands.f", commands.join("\n")]]);
+  const copies = sources.files.map(
+    (file) => [file.alias, replaceSystemCalls(applyEdits(file.text, edits.get(file) ?? []))] as const,
+  );
+  const files = new Map([
+    ...attempt.computed,
+    ...copies,
+    ["functions.sv", FUNCTION_MACROS],
+    ["commands.f", commands.join("\n")],
+  ]);
   const script = `read_slang ${OPTIONS} -f commands.f; write_rtlil design.il`;
   return yosys.run({ script, files, outputs: ["design.il", "errors.json"] }, signal);
 }

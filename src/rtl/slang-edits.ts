@@ -2,7 +2,7 @@
 // Each keeps the meaning of the design, and every line where it was.
 import { InputError, nearestNames } from "../base/index.js";
 import type { Definition, FileEdit, SourceSet } from "./sources.js";
-import { closing, onOneLine, skipSpace, splitList, statementEnd } from "./verilog-text.js";
+import { applyEdits, closing, codeOf, onOneLine, skipSpace, splitList, statementEnd } from "./verilog-text.js";
 
 /** Stands where an interface port stood in the top's list of ports. */
 export const SPARE_PORT = "rtd_spare_port_";
@@ -145,4 +145,44 @@ export function repeatResets(sources: SourceSet, names: ReadonlySet<string>): Fi
       ];
     });
   });
+}
+
+/** The system functions that `read_slang` lacks, as macros. */
+const FUNCTIONS: Readonly<Record<string, string>> = {
+  onehot: "$countones(e) == 1",
+  onehot0: "$countones(e) <= 1",
+  stable: "$past(e) == (e)",
+  changed: "$past(e) != (e)",
+  rose: "1'(e) && !$past(1'(e))",
+  fell: "!1'(e) && $past(1'(e))",
+};
+
+export const FUNCTION_MACROS = Object.entries(FUNCTIONS)
+  .map(([name, body]) => `\`define rtd_${name}(e) (${body})\n`)
+  .join("");
+
+const FUNCTION_CALL = new RegExp(`\\$(${Object.keys(FUNCTIONS).join("|")})(?=\\s*\\()`, "g");
+const MESSAGE = /\$(?:(error|fatal|warning|info|finish|stop)|f?(?:display|write|strobe|monitor)[bho]?)\b/g;
+
+/**
+ * Puts macros for the functions that `read_slang` lacks, and drops messages, whose arguments it may not know. An
+ * `$error` is dropped only in an `always` block: elsewhere it is how a design refuses its parameters.
+ */
+export function replaceSystemCalls(text: string): string {
+  const code = codeOf(text);
+  const blocks = Array.from(code.matchAll(/\balways\w*/g), ({ 0: keyword, index }) => ({
+    from: index,
+    to: statementEnd(code, index + keyword.length),
+  }));
+  const functions = Array.from(code.matchAll(FUNCTION_CALL), ({ 0: call, 1: name, index: from }) => ({
+    from,
+    to: from + call.length,
+    text: `\`rtd_${name}`,
+  }));
+  const messages = [...code.matchAll(MESSAGE)].flatMap(({ 0: call, 1: severity, index }) => {
+    if (severity && !blocks.some(({ from, to }) => from < index && index < to)) return [];
+    const open = skipSpace(code, index + call.length);
+    return { from: index, to: code[open] === "(" ? closing(code, open) : index + call.length, text: '$write("")' };
+  });
+  return applyEdits(text, [...functions, ...messages]);
 }

@@ -104,6 +104,8 @@ test.each([
     "always_comb assume (a); assert property (@(posedge clk) a |-> ##[1:3] b); cover property (@(posedge clk) a [*2]);",
     [[1], [1], [1]],
   ],
+  ["assume property (@(posedge clk) $fell(b) |-> $onehot({a, b}));", [ANY, ANY, [1]]],
+  ['always @(posedge clk) if (!a) $error("%m at %t", $time); else assume (b);', [ANY, ANY, [0]]],
   ["assert property (@(posedge clk) a |=> b);", [ANY, ANY, ANY]],
 ])("beside temporal assertions, assumptions hold: %s", async (body, expected) => {
   const netlist = await load(`module t(input clk, a, b); reg q; always @(posedge clk) q <= a;\n${body}\nendmodule`);
