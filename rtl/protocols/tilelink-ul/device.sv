@@ -31,7 +31,10 @@ module tilelink_ul_device #(parameter BUG = 0) (
 
   always @(posedge clk) begin
     if (!full) {full, source} <= {owed != 0 && go[1], &owed ? noise[34] : owed[1]};
-    else if (d_ready) {full, owed[source]} <= {1'b0, BUG == RESPONSE_AFTER_REQUEST && noise[33]};
+    else if (d_ready) begin
+      full <= 0;
+      owed[source] <= BUG == RESPONSE_AFTER_REQUEST && noise[33];
+    end
     if (a_valid && a_ready) begin
       owed[a_source] <= !(BUG == RESPONDS && noise[35]);
       gets[a_source] <= a_opcode == GET;
