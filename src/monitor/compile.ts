@@ -135,7 +135,7 @@ export class CompiledMonitor {
     for (const [name, source] of sources) if ("constant" in source) constants.set(name, source.constant);
     // A step sees the clock as it was before the edge.
     if (diagram.clock) constants.set(diagram.clock.signal, diagram.clock.edge === "posedge" ? FALSE : TRUE);
-    this.automaton = resolveEnums(substitute(compile(diagram), constants), shapes);
+    this.automaton = resolveEnums(substitute(compile(diagram, { stores: true }), constants), shapes);
     // This refuses what the checker would, such as a select that runs against its signal's range.
     sizeAutomaton(this.automaton, shapes);
 

@@ -18,6 +18,7 @@ import {
   operandsOf,
   type Register,
   reference,
+  type Store,
   stepTransactions,
   type Timer,
   TRUE,
@@ -52,9 +53,22 @@ export interface SlotRegister extends Register<Logic> {
   readonly first: Logic;
 }
 
+/** A queue or a delay, which is a module of its own. */
+export interface MonitorStore {
+  readonly store: Store<Logic>;
+  readonly inputs: readonly Logic[];
+  /** The names that it drives. */
+  readonly outputs: readonly string[];
+  /** The one among a queue's that says that a push has found no room. */
+  readonly overflows: string;
+}
+
 export interface MonitorLogic {
+  /** This cycle is a step. */
+  readonly step: Logic;
+  readonly stores: readonly MonitorStore[];
   readonly sharedWires: readonly Wire<Logic>[];
-  /** All that are not a slot's. They are updated last, and so may read any wire. */
+  /** All that are not a slot's. They are updated last, and so may read any wire. Some only stand for a store's outputs. */
   readonly registers: readonly Register<Logic>[];
   readonly firstWires: readonly TypedWire[];
   readonly slotWires: readonly TypedWire[];
@@ -81,6 +95,18 @@ const logicOf = ({ wires, registers }: Block<Logic>): Logic[] => [
   ...wires.map(({ value }) => value),
   ...registers.flatMap(({ next, enable = TRUE }) => [next, enable]),
 ];
+
+function monitorStore(store: Store<Logic>): MonitorStore {
+  if (store.kind === "delay") return { store, inputs: [store.value], outputs: [store.output], overflows: "" };
+  const { push, pop, clear, keys, columns, holdsMatch } = store;
+  const overflows = `${holdsMatch}:overflows`;
+  return {
+    store,
+    inputs: [push, pop, clear, ...(keys ? [keys.push, keys.pop] : []), ...columns.map(({ value }) => value)],
+    outputs: [holdsMatch, ...columns.map(({ oldest }) => oldest), overflows],
+    overflows,
+  };
+}
 
 /** All the logic that is evaluated on a step. */
 export const allLogic = ({ shared, transaction }: Automaton): Logic[] => [...logicOf(shared), ...logicOf(transaction)];
@@ -342,7 +368,11 @@ export function buildLogic(automaton: Automaton, timing: Timing, slotCount: Slot
     );
   const passing = inAny(":passing", transaction.passes);
   const rejections = transaction.parts.map(({ id }) => inAny(`failing:${id}`, reference(id)));
-  const exceeded = any(...automaton.capacities.map((capacity) => capacity.exceeded));
+  const stores = automaton.stores.map(monitorStore);
+  const exceeded = any(
+    ...automaton.capacities.map((capacity) => capacity.exceeded),
+    ...stores.flatMap(({ overflows }) => (overflows ? reference(overflows) : [])),
+  );
   const overCapacity = control.wire(":over_capacity", all(step, exceeded));
 
   const settled = new Set(open.wires.map(({ name }) => name));
@@ -383,6 +413,8 @@ export function buildLogic(automaton: Automaton, timing: Timing, slotCount: Slot
     enable: counters.of(register.enable ?? TRUE),
   });
   return {
+    step,
+    stores,
     sharedWires: shared.wires.map(counted),
     registers: registers.map(countedRegister),
     firstWires: first.wires.map(counted),
@@ -416,6 +448,7 @@ export function coneOf(logic: MonitorLogic, roots: readonly Logic[], stopsAt: (n
   for (const { name, next, enable = TRUE, asyncSet = FALSE } of registers) reads.set(name, [next, enable, asyncSet]);
   for (const { name, next, enable = TRUE, first } of slotRegisters) reads.set(name, [next, enable, first]);
   for (const { name } of [...slotWires, ...slotRegisters]) reads.set(eachSlotName(name), [reference(name)]);
+  for (const { inputs, outputs } of logic.stores) for (const name of outputs) reads.set(name, [logic.step, ...inputs]);
 
   const cone = { names: new Set<string>(), signals: new Set<string>() };
   const pending = [...roots];

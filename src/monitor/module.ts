@@ -7,6 +7,7 @@ import { coneOf, REMAINS, TAKES } from "./logic.js";
 import { declareInput, defaultWidth } from "./ports.js";
 import { Printer } from "./printer.js";
 import { partModule, SlotPrinter } from "./slots.js";
+import { printStores } from "./stores.js";
 import {
   block,
   comment,
@@ -158,6 +159,9 @@ function errorReports(printer: Printer, event: string): Lines {
   const { automaton, logic, ports } = printer.monitor;
   const report = (condition: string, text: string): string =>
     `if (${condition}) $error(${formatString(`diagram ${automaton.diagram.name}: ${text}`)});`;
+  const tooSmall = [...automaton.capacities, ...automaton.stores].flatMap((each) =>
+    "message" in each ? each.message : [],
+  );
   const once = (wire: Logic, text: string): Lines =>
     wire === FALSE ? [] : [report(`${printer.print(wire)} && !${ports.overflow}`, text)];
   return [
@@ -169,7 +173,7 @@ function errorReports(printer: Printer, event: string): Lines {
         report(printer.print(logic.rejections[index]), `${name} failed`),
       ),
       ...once(logic.outOfSlots, "more transactions are open than there are slots"),
-      ...once(logic.overCapacity, automaton.capacities.map(({ message }) => message).join(", or ")),
+      ...once(logic.overCapacity, [...new Set(tooSmall)].join(", or ")),
     ]),
     ...(automaton.mustFinishInDump ? [`final ${report(ports.open, "a transaction never finished")}`] : []),
     "`endif",
@@ -177,7 +181,7 @@ function errorReports(printer: Printer, event: string): Lines {
   ];
 }
 
-/** The monitor's module, then those of its parts, which `namePart` names. */
+/** The monitor's module, then those of its parts and stores, which `namePart` names. */
 export function monitorModules(
   monitor: CompiledMonitor,
   name: string,
@@ -199,8 +203,10 @@ export function monitorModules(
   const isRead = ({ name }: { name: string }): boolean => cone.names.has(name);
   const wires = (all: typeof logic.sharedWires): Lines =>
     all.filter(isRead).map((wire) => printer.wire(wire.name, wire.value));
-  const registers = logic.registers.filter(isRead);
-  const declarations = [...printer.registers(registers), ...wires(logic.sharedWires)];
+  const stored = new Set(logic.stores.flatMap((store) => store.outputs));
+  const registers = logic.registers.filter((register) => isRead(register) && !stored.has(register.name));
+  const stores = printStores(printer, (key) => cone.names.has(key), clock, namePart);
+  const declarations = [...stores.outputs, ...printer.registers(registers), ...wires(logic.sharedWires)];
   const transaction = slots.print(cone, event);
   const body = paragraphs(
     cleanClock(monitor, clock),
@@ -212,6 +218,7 @@ export function monitorModules(
     transaction.logic,
     section("Which transactions take this step, and how they fare.", wires(logic.controlWires)),
     ...parts.map(({ instance }) => instance),
+    ...stores.instances,
     transaction.updates,
     registerUpdates(printer, registers, event),
     outputs(printer, event),
@@ -226,5 +233,8 @@ export function monitorModules(
     ...indent(paragraphs(widths, printer.preamble(), body)),
     "endmodule",
   ];
-  return { lines: paragraphs(module, ...parts.map((part) => part.module)), waivers: printer.waivers };
+  return {
+    lines: paragraphs(module, ...parts.map((part) => part.module), ...stores.modules),
+    waivers: printer.waivers,
+  };
 }

@@ -9,14 +9,14 @@ test("so do monitors with a module for each part, in today's", () => agreeInIcar
 
 describe.each(TOOLSETS)("with $name's tools", (tools) => {
   test("monitors do the same in Verilator", () => {
-    agree(sampleCases(12, { unknowns: false, length: 30 }), { simulator: tools.verilator });
+    agree(sampleCases(12, { forms: true, unknowns: false, length: 30 }), { simulator: tools.verilator });
   });
 
   test("monitors do the same once Yosys has read them", () => {
     // A netlist would see an edge in a clock that starts at its active level.
     const startsAtRest = ({ diagram: { clock }, dump }) =>
       dump.moments[0].values.clk !== (clock?.edge === "negedge" ? "0" : "1");
-    const cases = sampleCases(25, { unknowns: false, length: 30 }).filter(startsAtRest);
+    const cases = sampleCases(25, { forms: true, unknowns: false, length: 30 }).filter(startsAtRest);
     agree(cases, { simulator: tools.yosys, overrides: false });
   });
 });

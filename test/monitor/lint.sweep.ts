@@ -10,12 +10,12 @@ import { DEBIAN, expectClean, TOOLSETS } from "./tools.js";
 const saved = ({ verilog }) => scratch({ "m.v": verilog });
 
 test("random monitors, in Debian's tools", () => {
-  expectClean(DEBIAN, saved(writeAll(sampleCases(20, { length: 3 }))), "m.v");
+  expectClean(DEBIAN, saved(writeAll(sampleCases(20, { forms: true, length: 3 }))), "m.v");
 });
 
 describe.each(TOOLSETS)("with $name's tools", (tools) => {
   test("random monitors with parts and formal statements, in a file of any name", () => {
-    const { verilog } = writeAll(sampleCases(20, { length: 3 }), { parts: true, formal: true });
+    const { verilog } = writeAll(sampleCases(20, { forms: true, length: 3 }), { parts: true, formal: true });
     tools.lint(scratch({ "any name.v": verilog }), "any name.v");
   });
 

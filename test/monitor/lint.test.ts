@@ -7,7 +7,7 @@ import { writeAll, written } from "./bench.js";
 import { DEBIAN, expectClean, TODAY, TOOLSETS } from "./tools.js";
 
 test("random monitors draw no warning from today's tools, many to a file", () => {
-  expectClean(TODAY, scratch({ "m.v": writeAll(sampleCases(20, { length: 3 })).verilog }), "m.v");
+  expectClean(TODAY, scratch({ "m.v": writeAll(sampleCases(20, { forms: true, length: 3 })).verilog }), "m.v");
 });
 
 test.each(TOOLSETS)(
