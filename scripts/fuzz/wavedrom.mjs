@@ -1,3 +1,4 @@
+// Fuzzes the WaveDrom importer: each input gives a well-formed diagram or a refusal.
 import { ok } from "node:assert";
 import { decodeText } from "../../src/base/text.js";
 import { importWaveDrom } from "../../src/wavedrom/index.js";

@@ -102,6 +102,7 @@ export class Sizer {
   private readonly definitions = new Map<string, Logic>();
   private readonly wires: ReadonlyMap<string, Logic>;
   private readonly settled = new Map<Logic, bigint | undefined>();
+  private readonly sources = new Map<string, string | undefined>();
   private readonly widths = new Map<string, number>();
   private readonly arithmetic: WidthArithmetic<number> = {
     of: (named) => (named.kind === "signal" ? shapeWidth(this.shape(named)) : this.namedWidth(named.name)),
@@ -229,13 +230,15 @@ export class Sizer {
   }
 
   /** The signal whose values some logic passes on, through lets, history and variables. */
-  signalBehind(logic: Logic): string | undefined {
+  private signalBehind(logic: Logic): string | undefined {
     if (logic.kind === "signal") return logic.name;
     if (logic.kind === "choice") return this.signalBehind(logic.whenTrue) ?? this.signalBehind(logic.whenFalse);
     if (logic.kind === "binary" && logic.operator === "|") return this.signalBehind(logic.left);
     if (logic.kind !== "reference") return undefined;
     const definition = this.definitions.get(logic.name);
-    return definition ? this.signalBehind(definition) : this.outer?.signalBehind(logic);
+    return definition
+      ? cached(this.sources, logic.name, () => this.signalBehind(definition))
+      : this.outer?.signalBehind(logic);
   }
 
   private stringOf(logic: Logic): Constant | undefined {

@@ -12,7 +12,7 @@ export interface DrawnWave {
   readonly name: string;
   /** It stands for `always` or `never` and its name. */
   readonly keyword?: "always" | "never";
-  /** `done = valid && ready`, if the wave names an expression. */
+  /** `done = valid && ready`, if the wave names an expression; or an `always` or `never` that is long. */
   readonly definition?: string;
   /** The signals that its expression reads. */
   readonly signals?: readonly string[];
@@ -49,7 +49,11 @@ function isBit(level: Level): boolean {
   return level.kind === "number" && level.value.unknown === 0n && level.value.value <= 1n && /^\d/.test(level.text);
 }
 
-function definitionOf({ place, points: [first] }: Wave): string | undefined {
+/** A lane has room for a name of this length. */
+const LONGEST_RULE_ON_LANE = 32;
+
+function definitionOf({ name, keyword, place, points: [first] }: Wave): string | undefined {
+  if (keyword) return name.length > LONGEST_RULE_ON_LANE ? `${keyword} ${name}` : undefined;
   const isOneLine = first.place.line === place.line;
   const head = place.text.slice(place.column - 1, isOneLine ? first.place.column - 1 : undefined).trimEnd();
   const definition = /^wave\s+(\w+\s*=[^=].*)/.exec(head)?.[1].replace(/\s+/g, " ");

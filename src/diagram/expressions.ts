@@ -23,7 +23,8 @@ export class Expressions {
   readonly signals = new Map<string, Place>();
   readonly registers = new Map<string, UserRegister>();
   readonly quotations: Quotation[] = [];
-  private readonly named = new Map<string, Expression>();
+  /** The lets and regs that have been read. */
+  readonly named = new Map<string, Expression>();
   /** How many operators and operands each expression stands for once its replications are spelled out. */
   private readonly sizes = new Map<Expression, number>();
 

@@ -101,6 +101,7 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
   );
 
   const diagrams: Diagram[] = [];
+  const used = new Set<string>();
   const off: DiagramFile["off"][number][] = [];
   for (const diagramSyntax of topIsWhole ? syntax.diagrams : []) {
     const tooLarge = oversize(source, diagramSyntax);
@@ -110,9 +111,8 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
       .counters()
       .map((counter) => (counter ? new Elaboration(source, top, diagramSyntax, params, counter) : header));
     const found = made.map((elaboration) => elaboration.diagram());
-    made[0]?.vetDefinitions(
-      diagramSyntax === syntax.diagrams[0] ? [...top, ...diagramSyntax.statements] : diagramSyntax.statements,
-    );
+    made[0]?.vetDefinitions(diagramSyntax.statements);
+    for (const name of made[0]?.expressions.named.keys() ?? []) used.add(name);
     const all = [...new Set([header, ...made])];
     problems = problems.concat(
       repeats(source, diagramSyntax.statements, identityOf),
@@ -123,6 +123,13 @@ export function parseDiagrams(text: string, { file = "<text>", params = {} }: Pa
     else diagrams.push(...found.filter((diagram) => diagram !== undefined));
   }
   const scopes: Elaboration[] = [];
+  if (topIsWhole && syntax.diagrams.length > 0) {
+    // A let that a diagram uses has been vetted there, with the clock and the `for` that it may need.
+    scopes.push(new Elaboration(source, top, syntax.diagrams[0], params));
+    scopes[0].vetDefinitions(
+      top.filter((statement) => statement.kind !== "let" || !used.has(plainName(statement.name.text))),
+    );
+  }
   const declarations: Declarations = {
     source,
     problems,

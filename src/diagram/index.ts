@@ -1,6 +1,5 @@
 // The diagram language: from the text of a `.rtd` file to well-formed diagrams, each with its places in the source.
 
-export { groupBy } from "../base/index.js";
 export { type Params, readNumber, unsizedConstant } from "./constants.js";
 export {
   type Columns,

@@ -54,6 +54,16 @@ describe("for", () => {
     expect(new Set(diagrams.map(({ place }) => drawingKey(place))).size).toBe(3);
   });
 
+  test("may use a let of the file that other diagrams could not", () => {
+    const lets = "let mine = lane[i].req; let settled = since(a) > 1ns";
+    expect(
+      problemsOf(
+        `${lets}\n diagram a { clock posedge c; always a }\n diagram b for i in 0..1 { always mine && settled }`,
+      ),
+    ).toEqual([]);
+    expect(problemsOf(`${lets}\n diagram a { clock posedge c; always a }`)).toHaveLength(2);
+  });
+
   test("is left out while an end is off", () => {
     expect(parseDiagrams(text, { params: { N: "off" } }).off).toEqual([{ diagram: "fair", params: ["N"] }]);
   });
