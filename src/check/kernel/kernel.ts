@@ -202,7 +202,7 @@ export class Kernel implements Host {
   /** To run between steps: sets those registers, and says whether the present values would make a step one in reset. */
   get between(): WebAssembly.Module {
     return this.routine("between", (routine) => {
-      routine.set(Head.inReset, this.logic.condition(this.rules[0].automaton.abort));
+      routine.set(Head.inReset, this.logic.condition(this.rules[0].automaton.reset));
       for (const { name, asyncSet } of this.asyncRegisters)
         if (asyncSet) routine.when(this.logic.condition(asyncSet), () => routine.set(this.registerAt(name) ?? 0, ONE));
     });
@@ -210,8 +210,7 @@ export class Kernel implements Host {
 
   /** The signals that the reset reads. */
   get resetSignals(): readonly string[] {
-    const sets = this.asyncRegisters.flatMap(({ asyncSet }) => asyncSet ?? []);
-    this.foundResetSignals ??= this.rules[0].signalsBehind([this.rules[0].automaton.abort, ...sets]);
+    this.foundResetSignals ??= this.rules[0].signalsBehind([this.rules[0].automaton.reset]);
     return this.foundResetSignals;
   }
 
@@ -244,7 +243,7 @@ export class Kernel implements Host {
   private writeRules(routine: Routine): void {
     const { rules, logic, words } = this;
     const elsewhere = new Routine(words);
-    routine.set(Head.inReset, logic.condition(rules[0].automaton.abort));
+    routine.set(Head.inReset, logic.condition(rules[0].automaton.reset));
     if (rules.some(({ watch }) => watch.waves?.length)) this.writeWaveWatches(routine);
     for (const rule of rules) {
       rule.writeStep(routine);

@@ -250,13 +250,14 @@ export class RuleCode {
     }
   }
 
-  /** The signals that logic reads through wires. Those that merely place a label are left out. */
+  /** The signals that logic reads through wires. Those that merely place a label, or give a width, are left out. */
   signalsBehind(roots: readonly Logic[]): string[] {
     const { transaction } = this.automaton;
     const wires = new Map([...this.kernel.sharedWires, ...transaction.wires].map(({ name, value }) => [name, value]));
     for (const { now } of transaction.locators) if (now.kind === "reference") wires.delete(now.name);
     const signals = new Set<string>();
     const visit = (logic: Logic): void => {
+      if (logic.kind === "width") return;
       if (logic.kind === "signal") signals.add(logic.name);
       const wire = logic.kind === "reference" && wires.get(logic.name);
       if (wire) wires.delete(logic.name);
