@@ -39,10 +39,11 @@ const bindingsOf = ({ bindings, buses }: Findings<Signal>): Binding<Signal>[] =>
   ...buses.flatMap((bus) => bus.bindings),
 ];
 
-/** Equal for two results of one rule that saw the same traffic. */
-function outcomeOf({ passed, failed, aborted, open, waived, advice, failures }: CheckResult): string {
+/** What went wrong under a rule: empty if nothing did, and equal for two results that saw the same faults. */
+function outcomeOf({ failed, waived, advice, hang, failures }: CheckResult): string {
+  if (failed === 0 && !waived && !advice && !hang) return "";
   const times = failures.map(({ start, time }) => `${start}-${time}`);
-  return `${passed} ${failed} ${aborted} ${open} ${waived?.count} ${advice?.count} ${times}`;
+  return `${failed} ${hang?.start} ${waived?.count} ${advice?.count} ${times}`;
 }
 
 /** The findings that were run, with what a later look at the same buses has to say. */
