@@ -54,17 +54,15 @@ function isIdle({ trigger, waves }: Diagram, stamps: readonly Stamp[] | undefine
   return !trigger && startsLow && (stamps?.length ?? 1) === 1;
 }
 
-const descriptions = new WeakMap<Source<Signal>, string>();
-
 /** The rules of a bus share their sources, so each is put into words once. */
-function signalsOf({ sources }: Binding<Signal>): Record<string, string> {
-  const entries: [string, string][] = [];
-  for (const [name, source] of sources) {
-    const text = descriptions.get(source) ?? describeSource(source);
-    descriptions.set(source, text);
-    entries.push([name, text]);
-  }
-  return Object.fromEntries(entries);
+function signalsOf({ sources }: Binding<Signal>, described: Map<Source<Signal>, string>): Record<string, string> {
+  const signals: Record<string, string> = sources.has("__proto__") ? Object.create(null) : {};
+  sources.forEach((source, name) => {
+    const known = described.get(source);
+    signals[name] = known ?? describeSource(source);
+    if (known === undefined) described.set(source, signals[name]);
+  });
+  return signals;
 }
 
 /** `isComplete`: the dump was read to its end. */
@@ -118,7 +116,7 @@ export function judge(rule: Rule, isComplete: boolean, warns: boolean): Judgemen
     hang: hangs ? { start: timeText(oldest[0].high, oldest[0].rest), steps: owed } : undefined,
     failures: isExcused ? [] : rule.failures,
     timescale: machine.policy.timescale,
-    signals: signalsOf(binding),
+    signals: signalsOf(binding, machine.descriptions),
     place: diagram.place,
     coverage: rule.coverage?.coverage(),
   };

@@ -13,7 +13,7 @@ import {
   type Signal,
   TAG_TIME,
 } from "../trace/index.js";
-import { Slots } from "./run/slots.js";
+import { LOWEST_TAG, Slots } from "./run/slots.js";
 import { Spool } from "./spool.js";
 
 /** Batches are cut to this while records are held back, so that few more are held than the search needs. */
@@ -28,6 +28,8 @@ export class Survey {
   hasNews = false;
   /** For each slot: the indices of the watched signals in it that are still heard. */
   private readonly hearers: (number[] | undefined)[];
+  /** For each tag, from the lowest on. */
+  private readonly isHeard: Uint8Array;
   private heardSlots = 0;
   private time = 0;
 
@@ -36,10 +38,12 @@ export class Survey {
     this.search = new BusSearch({ name: dump.path, root: dump.root, identity }, selections);
     this.slots = new Slots(dump.path, this.search.signals);
     this.hearers = new Array(this.slots.count).fill(undefined);
+    this.isHeard = new Uint8Array(this.slots.count - LOWEST_TAG);
     for (const [index, signal] of this.search.watched.entries()) {
       const slot = this.slots.lowest(signal);
       if (slot < 0) continue;
       if (!this.hearers[slot]) this.heardSlots++;
+      this.isHeard[slot - LOWEST_TAG] = 1;
       this.hearers[slot] = [...(this.hearers[slot] ?? []), index];
     }
   }
@@ -54,12 +58,23 @@ export class Survey {
   }
 
   hear(records: Int32Array): void {
-    const { hearers } = this;
-    for (let at = 0; at < records.length && this.heardSlots > 0; at += RECORD_WORDS) {
-      const tag = records[at];
-      if (tag === TAG_TIME) this.time = (records[at + 2] >>> 0) * 2 ** 32 + (records[at + 1] >>> 0);
-      else if (tag >= 0 && hearers[tag] !== undefined) this.tell(tag, records[at + 1] >>> 0, records[at + 2]);
+    if (this.heardSlots === 0) return;
+    const { isHeard } = this;
+    let timed = 0;
+    for (let at = 0; at < records.length; at += RECORD_WORDS) {
+      if (isHeard[records[at] - LOWEST_TAG] === 0) continue;
+      this.findTime(records, timed, at);
+      timed = at;
+      this.tell(records[at], records[at + 1] >>> 0, records[at + 2]);
     }
+    this.findTime(records, timed, records.length);
+  }
+
+  /** Looks back for the time, since on a long dump nearly no change is heard and nearly no time is needed. */
+  private findTime(records: Int32Array, from: number, to: number): void {
+    let at = to - RECORD_WORDS;
+    while (at >= from && records[at] !== TAG_TIME) at -= RECORD_WORDS;
+    if (at >= from) this.time = (records[at + 2] >>> 0) * 2 ** 32 + (records[at + 1] >>> 0);
   }
 
   private tell(slot: number, value: number, unknown: number): void {
@@ -68,7 +83,7 @@ export class Survey {
     for (let at = indices.length - 1; at >= 0; at--)
       if (!this.search.change(indices[at], this.time, value, unknown)) indices.splice(at, 1);
     if (indices.length > 0) return;
-    this.hearers[slot] = undefined;
+    this.isHeard[slot - LOWEST_TAG] = 0;
     this.heardSlots--;
   }
 }

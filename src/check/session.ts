@@ -10,7 +10,7 @@ import { Instance } from "./run/instance.js";
 import { Machine } from "./run/machine.js";
 import type { Slots } from "./run/slots.js";
 import { type Domain, Stepper } from "./run/stepper.js";
-import { vetBinding } from "./run/vet.js";
+import { vetGroup } from "./run/vet.js";
 import { isOpenToDoubt, lastValuesWarning, resetWarnings, watchOf } from "./warnings.js";
 
 export const DEFAULT_MAX_FAILURES = 20;
@@ -54,8 +54,9 @@ export class Session {
   ) {
     const { observer, coverage, gaps = false, warnings = true, waivers = [] } = options;
     const tick = dump.timescale ?? ASSUMED_TICK;
-    for (const binding of bindings) vetBinding(binding, dump.path);
-    const ofRules = groupBindings(bindings).map((group) => {
+    const groups = groupBindings(bindings);
+    for (const group of groups) vetGroup(group, dump.path);
+    const ofRules = groups.map((group) => {
       const isOwn = group.bindings[0].protocol === undefined;
       const watches = warnings && isOwn ? group.bindings.map(watchOf) : undefined;
       return {

@@ -157,7 +157,7 @@ export function ruleWarnings(rule: Rule): Warning[] {
     const what = `what it remembers is stale after the $dumpoff at ${at(rule, staleSince)}, so it was not checked from there until a reset`;
     warnings.push(warning(rule, "stale", what, { time: staleSince, cure: "dump without a gap, or from a reset on" }));
   }
-  for (const [index, time] of onlyUnknown) {
+  for (const [index, time] of onlyUnknown ?? []) {
     const { name, source, value } = rule.code.automaton.transaction.variables[index];
     const what = `$${name} took nothing but x or z from ${source}, first at ${at(rule, time)}, so holding it checks nothing`;
     const signal = pathOf(rule, rule.code.signalsBehind([value])[0]);
@@ -171,7 +171,7 @@ export function ruleWarnings(rule: Rule): Warning[] {
   }
   // What follows a failure is out of step with the diagram as a matter of course.
   if (rule.counts.failed > 0) return warnings;
-  for (const [index, time] of unwatched) {
+  for (const [index, time] of unwatched ?? []) {
     const { name, value } = diagram.waves[index];
     const cure = diagram.trigger
       ? `widen \`when ${diagram.written.trigger}\`, or write a diagram for the other occasions`

@@ -83,11 +83,15 @@ export class Kernel implements Host {
   readonly step: WebAssembly.Module;
   /** The bytes of an instance. */
   readonly bytes: number;
+  /** The registers in use that are set between steps. */
+  readonly asyncRegisters: readonly Register<Logic>[];
+  /** The signals that the reset reads, and those that only other logic does. */
+  readonly resetSignals: readonly string[];
+  readonly otherSignals: readonly string[];
   private readonly makers = new Map<string, () => Stateful>();
   private readonly parts = new Map<string, Stateful>();
   /** Words that other routines than the step will use. */
   private usedElsewhere: readonly Word[] = [];
-  private foundResetSignals: readonly string[] | undefined;
   private readonly inputValues = new Map<string, Bits>();
   private readonly readings = new Map<number, Word[]>();
   private readonly routines = new Map<string, WebAssembly.Module>();
@@ -136,6 +140,10 @@ export class Kernel implements Host {
     this.stateEnd = this.allocator.size;
     this.bytes = this.allocator.doubles(0);
     this.step = this.assemble(routine);
+    this.asyncRegisters = common.shared.registers.filter(({ name, asyncSet }) => asyncSet && this.parts.has(name));
+    this.resetSignals = this.rules[0].signalsBehind([members[0].automaton.reset]);
+    const read = new Set(members.flatMap(({ automaton }) => automaton.inputs));
+    this.otherSignals = [...read].filter((name) => !this.resetSignals.includes(name));
   }
 
   /** A further function, compiled when it is first asked for. It must read no shared state that a step does not. */
@@ -194,11 +202,6 @@ export class Kernel implements Host {
     );
   }
 
-  /** The registers in use that are set between steps. */
-  get asyncRegisters(): Register<Logic>[] {
-    return this.merged.common.shared.registers.filter(({ name, asyncSet }) => asyncSet && this.parts.has(name));
-  }
-
   /** To run between steps: sets those registers, and says whether the present values would make a step one in reset. */
   get between(): WebAssembly.Module {
     return this.routine("between", (routine) => {
@@ -206,12 +209,6 @@ export class Kernel implements Host {
       for (const { name, asyncSet } of this.asyncRegisters)
         if (asyncSet) routine.when(this.logic.condition(asyncSet), () => routine.set(this.registerAt(name) ?? 0, ONE));
     });
-  }
-
-  /** The signals that the reset reads. */
-  get resetSignals(): readonly string[] {
-    this.foundResetSignals ??= this.rules[0].signalsBehind([this.rules[0].automaton.reset]);
-    return this.foundResetSignals;
   }
 
   get sharedWires(): readonly NamedValue<Logic>[] {

@@ -42,16 +42,18 @@ export class Clocked {
     readers: Readers,
   ) {
     const { kernel, group, machine } = instance;
-    const read = new Set(kernel.rules.flatMap(({ automaton }) => automaton.inputs));
-    const slotsNamed = (names: readonly string[]): number[] =>
-      names.flatMap((name) => {
+    const slotsNamed = (names: readonly string[]): number[] => {
+      const slots: number[] = [];
+      for (const name of names) {
         const source = group.sources.get(name);
-        return source ? slotsOf(machine.slots.piecesOf(source)).map(([slot]) => slot) : [];
-      });
+        if (source) for (const each of slotsOf(machine.slots.piecesOf(source))) slots.push(each[0]);
+      }
+      return slots;
+    };
     this.resetNames = kernel.resetSignals;
     this.resetSlots = slotsNamed(this.resetNames);
     this.reset = readers.add(this.resetSlots);
-    this.data = readers.add(slotsNamed([...read].filter((name) => !this.resetNames.includes(name))));
+    this.data = readers.add(slotsNamed(kernel.otherSignals));
     this.isAsynchronous = kernel.asyncRegisters.length > 0;
     this.glances = this.resetSlots.length > 0 && (this.isAsynchronous || kernel.options.watchesReset === true);
     this.firstTry = Math.max(LEAST_QUIET_STEPS, Math.ceil(kernel.bytes / BYTES_PER_QUIET_STEP));

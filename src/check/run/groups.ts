@@ -46,8 +46,11 @@ function fits({ bindings, sources }: Group, binding: Binding<Signal>): boolean {
   const isAlike = clock && clock.signal === diagram.clock?.signal && clock.edge === diagram.clock.edge;
   if (!isAlike || written.reset !== diagram.written.reset || bindings.length === MOST_DIAGRAMS) return false;
   if (enable && binding.enable ? !isSame(enable, binding.enable) : enable !== binding.enable) return false;
-  for (const [name, source] of binding.sources) if (!isSame(sources.get(name) ?? source, source)) return false;
-  return true;
+  let agrees = true;
+  binding.sources.forEach((source, name) => {
+    agrees &&= isSame(sources.get(name) ?? source, source);
+  });
+  return agrees;
 }
 
 export function groupBindings(bindings: readonly Binding<Signal>[]): Group[] {
@@ -62,7 +65,8 @@ export function groupBindings(bindings: readonly Binding<Signal>[]): Group[] {
       append(byPlace, place, group);
     }
     group.bindings.push(binding);
-    for (const [name, source] of binding.sources) group.sources.set(name, source);
+    const { sources } = group;
+    binding.sources.forEach((source, name) => void sources.set(name, source));
   }
   return groups;
 }
@@ -120,6 +124,15 @@ export function prepareProtocol(name: string): void {
   for (const [index, set] of sets.entries()) addFamily(set, withDiagrams(stored[index], set));
 }
 
+/** Equal for sources that the same code can read. */
+function keyOf(source: Source<Signal>, slots: Slots): string {
+  if ("constant" in source) return `;${source.constant.width}'${source.constant.value} ${source.constant.unknown}`;
+  const { left, right, kind, enumeration } = source.signal;
+  let key = source.select || source.more?.length ? ";" : `;${left}:${right} ${kind} ${enumeration && [...enumeration]}`;
+  for (const piece of slots.piecesOf(source)) key += ` ${piece.kind}${piece.width}${piece.inverted}`;
+  return key;
+}
+
 /** Groups of one shape share their kernel, in one dump and across dumps. */
 export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigint, options: KernelOptions): Kernel {
   const { gaps = false } = options;
@@ -134,17 +147,16 @@ export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigi
     addFamily(diagrams, mergeDiagrams(diagrams, gaps), gaps);
   const indices = diagrams.map((diagram) => family.diagrams.indexOf(diagram));
   let key = `${indices} ${JSON.stringify(options)} ${diagrams[0].clock ? "" : tick}`;
-  const inputs = new Map<string, Input>();
-  for (const [name, source] of sources) {
-    const [shape, pieces] = [shapeOfSource(source), slots.piecesOf(source)];
-    const constant = "constant" in source ? source.constant : undefined;
-    inputs.set(name, { shape, constant, pieces });
-    key += `;${shape.left}:${shape.right} ${constant?.value} ${constant?.unknown} ${shape.isText}`;
-    if (shape.enumeration) key += [...shape.enumeration];
-    for (const { kind, width, inverted } of pieces) key += ` ${kind}${width}${inverted}`;
-  }
+  sources.forEach((source) => {
+    key += keyOf(source, slots);
+  });
   const { merged, kernels } = family;
   return cached(kernels, key, () => {
+    const inputs = new Map<string, Input>();
+    for (const [name, source] of sources) {
+      const constant = "constant" in source ? source.constant : undefined;
+      inputs.set(name, { shape: shapeOfSource(source), constant, pieces: slots.piecesOf(source) });
+    }
     const members = indices.map((index) => merged.members[index]);
     const units = diagrams[0].clock ? undefined : { perTick: unitsPerTick(merged, tick), tick };
     try {

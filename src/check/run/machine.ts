@@ -1,5 +1,7 @@
 // The memory that compiled code runs in, and what everything that works on one dump has in common.
 import { cached, InputError, PAGE_BYTES } from "../../base/index.js";
+import type { Source } from "../../bind/index.js";
+import type { Signal } from "../../trace/index.js";
 import { Clock, Event } from "../kernel/layout.js";
 import type { Slots } from "./slots.js";
 import { timeText } from "./times.js";
@@ -54,6 +56,8 @@ export class Machine {
   readonly history: History;
   /** Hears what the code that is running tells. */
   listener: Listener | undefined;
+  /** Sources that have been put into words. */
+  readonly descriptions = new Map<Source<Signal>, string>();
   waveformsLeft = MOST_WAVEFORMS;
   /** There is no need to read on. */
   stopped = false;

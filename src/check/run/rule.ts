@@ -26,9 +26,9 @@ export interface Counts {
 /** Each with the time at which it was first seen. */
 export interface Sightings {
   /** By the index of the wave. */
-  readonly unwatched: Map<number, string>;
+  unwatched?: Map<number, string>;
   /** By the index of the variable: those that have taken nothing but x and z. */
-  readonly onlyUnknown: Map<number, string>;
+  onlyUnknown?: Map<number, string>;
   skipped?: { readonly time: string; readonly start: string };
   staleSince?: string;
   /** How the rule would fail on the values that follow the last edge. */
@@ -52,7 +52,7 @@ function nameOfValue(binding: Binding<Signal>, name: string, digits: string): st
 
 export class Rule implements Cells {
   readonly failures: Failure[] = [];
-  readonly sightings: Sightings = { unwatched: new Map(), onlyUnknown: new Map() };
+  readonly sightings: Sightings = {};
   readonly coverage: CoverageCollector | undefined;
   /** Why this diagram could not be checked to the end, if it could not. */
   problem: string | undefined;
@@ -107,12 +107,14 @@ export class Rule implements Cells {
     else if (this.isOnTrial) return;
     else if (event === Event.passed) this.coverage?.add();
     else if (event === Event.exceeded) this.giveUp(this.code.automaton.capacities[word].message);
-    else if (event === Event.unwatched) sightings.unwatched.set(word, machine.timeText);
+    else if (event === Event.unwatched)
+      sightings.unwatched = (sightings.unwatched ?? new Map()).set(word, machine.timeText);
     else if (event === Event.skipped) {
       const [{ high, rest }] = stampsOf(this);
       sightings.skipped = { time: machine.timeText, start: timeText(high, rest) };
-    } else if (word & 1) sightings.onlyUnknown.delete(word >> 1);
-    else if (!sightings.onlyUnknown.has(word >> 1)) sightings.onlyUnknown.set(word >> 1, machine.timeText);
+    } else if (word & 1) sightings.onlyUnknown?.delete(word >> 1);
+    else if (!sightings.onlyUnknown?.has(word >> 1))
+      sightings.onlyUnknown = (sightings.onlyUnknown ?? new Map()).set(word >> 1, machine.timeText);
   }
 
   abort(): void {
@@ -163,14 +165,15 @@ export class Rule implements Cells {
   /** Closes the score. `isComplete` says that the dump was read to its end. */
   close(isComplete: boolean): void {
     const { counts } = this;
-    const mustFail = isComplete && this.problem === undefined && this.code.automaton.mustFinishInDump;
+    this.finalCounts = counts;
+    if (!isComplete || this.problem !== undefined || !this.code.automaton.mustFinishInDump) return;
     const fail = (): boolean => {
       if (this.countFailure()) this.list(diagnoseUnfinished(this));
       return true;
     };
-    if (mustFail && this.overlapping) this.overlapping.visit(fail);
-    else if (mustFail && counts.open > 0) fail();
-    this.finalCounts = mustFail ? { ...counts, failed: this.failed, open: 0 } : counts;
+    if (this.overlapping) this.overlapping.visit(fail);
+    else if (counts.open > 0) fail();
+    this.finalCounts = { ...counts, failed: this.failed, open: 0 };
   }
 
   private stepOverlapping(abort: boolean, begin: boolean): void {

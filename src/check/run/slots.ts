@@ -1,8 +1,11 @@
 // Where the words of each signal that is read are kept, and how a bound name's bits are found among them.
 import { cached, InputError, signalPath } from "../../base/index.js";
 import { type Binding, type Source, type Wire, wiresOf } from "../../bind/index.js";
-import { type Channel, MAX_SIGNAL_WIDTH, type Signal, slotCount } from "../../trace/index.js";
+import { type Channel, MAX_SIGNAL_WIDTH, type Signal, slotCount, TAG_DUMP_ON } from "../../trace/index.js";
 import type { Piece } from "../kernel/state.js";
+
+/** A table with an entry for every tag of a record begins with this one. */
+export const LOWEST_TAG = TAG_DUMP_ON;
 
 /** A piece, which begins at bit `skew` of this slot. */
 export interface PlacedPiece extends Piece {
@@ -105,11 +108,12 @@ export function edgeOf({ diagram, sources, enable }: Binding<Signal>, slots: Slo
 }
 
 export function isEdge({ clock, level, enable }: Edge, before: Int32Array, after: Int32Array): boolean {
-  return (
-    levelOf(clock, after) === level &&
-    levelOf(clock, before) === 1 - level &&
-    (!enable || levelOf(enable, before) === 1)
-  );
+  const cell = 2 * clock.slot;
+  // Most times have no edge, which is seen at once.
+  if ((((before[cell] ^ after[cell]) & ~(before[cell + 1] | after[cell + 1])) >>> clock.skew) & 1) {
+    return levelOf(clock, after) === level && (!enable || levelOf(enable, before) === 1);
+  }
+  return false;
 }
 
 /** Binary digits with x and z, most significant first. `word` gives the values for plane 0, the unknowns for 1. */

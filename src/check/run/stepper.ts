@@ -1,17 +1,16 @@
 // Turns a dump's records into steps. At the end of each time, clocked diagrams step on the old values, the changes are
 // applied, and unclocked diagrams step on the new ones.
 import { cached } from "../../base/index.js";
-import { RECORD_WORDS, TAG_DUMP_OFF, TAG_DUMP_ON, TAG_FRACTION, TAG_TIME } from "../../trace/index.js";
+import { RECORD_WORDS, TAG_DUMP_OFF, TAG_FRACTION, TAG_TIME } from "../../trace/index.js";
 import { Clock } from "../kernel/layout.js";
 import { Clocked } from "./clocked.js";
 import type { Instance } from "./instance.js";
 import type { Machine } from "./machine.js";
 import { Readers } from "./readers.js";
-import { type Edge, edgeOf, isEdge } from "./slots.js";
+import { type Edge, edgeOf, isEdge, LOWEST_TAG } from "./slots.js";
 import { MILLIONTHS, ticksBetween } from "./times.js";
 import { Unclocked } from "./unclocked.js";
 
-const LOWEST_TAG = TAG_DUMP_ON;
 const NO_RECORDS = new Int32Array(0);
 
 /** The instances that step on one edge of one clock. */
@@ -126,7 +125,7 @@ export class Stepper {
         if (this.isReset[tag] === 1) this.resetMoved = true;
       } else if (tag === TAG_TIME) {
         const high = records[at + 2] >>> 0;
-        const rest = (records[at + 1] >>> 0) + this.fraction / MILLIONTHS;
+        const rest = (records[at + 1] >>> 0) + (this.fraction === 0 ? 0 : this.fraction / MILLIONTHS);
         if (this.started && (rest !== time[1] || high !== time[0])) {
           this.endTime(records, from, at, true);
           if (machine.stopped) return records.length;
@@ -177,7 +176,7 @@ export class Stepper {
       const { edge } = domains[index];
       if (isEdge(edge, values, latest)) this.step(domains[index]);
     }
-    if (this.held.size > 0) this.applyHeld();
+    if (from === 0) this.applyHeld();
     this.apply(records, from, to);
     if (this.resetMoved && !this.isOff) this.glance();
     if (stepsUnclocked && !this.isOff) for (let index = 0; index < unclocked.length; index++) unclocked[index].arrive();

@@ -4,6 +4,7 @@ import { type Binding, describeSource, shapeOf } from "../../bind/index.js";
 import type { Diagram, Expression } from "../../diagram/index.js";
 import { formatPlace } from "../../diagram/index.js";
 import type { Signal } from "../../trace/index.js";
+import type { Group } from "./groups.js";
 
 /** The signals whose bits a diagram takes for a number, and does not merely compare with their own past. */
 function numericSignals(diagram: Diagram): Set<string> {
@@ -34,7 +35,7 @@ function numericSignals(diagram: Diagram): Set<string> {
   return found;
 }
 
-export function vetBinding({ diagram, sources }: Binding<Signal>, dumpName: string): void {
+function vetBinding({ diagram, sources }: Binding<Signal>, dumpName: string): void {
   for (const [name, source] of sources) {
     const refuse = (cause: string): never => {
       throw new InputError(
@@ -47,4 +48,10 @@ export function vetBinding({ diagram, sources }: Binding<Signal>, dumpName: stri
       refuse("a real, which can only be held by a variable or given to `stable` or `known`");
     }
   }
+}
+
+export function vetGroup({ bindings, sources }: Group, dumpName: string): void {
+  // They all have one clock, so without a real the first speaks for the rest.
+  const hasReal = [...sources.values()].some((source) => source.signal?.kind === "real");
+  for (const binding of hasReal ? bindings : bindings.slice(0, 1)) vetBinding(binding, dumpName);
 }
