@@ -56,6 +56,13 @@ function buses() {
   return [twoDumps(...pair), twoDumps(...pair, { convert: asFst, label: ", as FST" })];
 }
 
+function threads() {
+  const options = { buses: 100, cycles: scaled(100_000) };
+  const dump = soundDump(options, asFst);
+  const { ours, one } = compare({ ours: plainCheck(dump, "--jobs", "2"), one: plainCheck(dump) }, { runs: 3 });
+  return [row(`${busesOf(options)}, as FST, with \`--jobs 2\``, ours, "without", one)];
+}
+
 const short = () => [twoDumps({ buses: 100, cycles: 1000 }, { cycles: 1000 }, { runs: 9 })];
 
 function start() {
@@ -154,7 +161,7 @@ function backlog() {
   return [row(`${count(many)} transactions open for ${count(cycles)} steps`, times.many, "100 open", times.few)];
 }
 
-const ROWS = { buses, short, start, growth, html, warnings, peer, pipe, header, backlog };
+const ROWS = { buses, threads, short, start, growth, html, warnings, peer, pipe, header, backlog };
 /** These are scripts of their own, which print their own tables. */
 const SCRIPTS = ["scan", "fst", "transactions", "monitor"];
 

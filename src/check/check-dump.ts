@@ -3,7 +3,7 @@
 // Clocks and resets are first chosen from the dump's start, while its records are held back. The search goes on
 // listening, and only if the rest overturns a choice is the dump gone through again.
 
-import { InputError } from "../base/index.js";
+import { groupBy, InputError } from "../base/index.js";
 import {
   type Binding,
   describeSources,
@@ -11,7 +11,6 @@ import {
   type Selection,
   sameBindings,
   unusedKeys,
-  wiresOf,
 } from "../bind/index.js";
 import { drawingKey, drawingOf } from "../diagram/index.js";
 import { type Dump, type OpenOptions, openDump, type ReadOptions, type Signal } from "../trace/index.js";
@@ -19,8 +18,8 @@ import type { Judgement } from "./judge.js";
 import type { Observe } from "./probes.js";
 import { Reading, Survey } from "./reading.js";
 import type { CheckReport, CheckResult, Warning } from "./results.js";
-import { Slots } from "./run/slots.js";
-import { type RunOptions, Session } from "./session.js";
+import { type RunOptions, runBindings, Session } from "./session.js";
+import { RuleThread } from "./threads.js";
 import { overallVerdict } from "./verdict.js";
 import { joinStale } from "./warnings.js";
 
@@ -32,6 +31,8 @@ export interface CheckOptions extends Selection, RunOptions, OpenOptions, ReadOp
   readonly rules?: boolean;
   /** Never go through the dump again, even if its later part overturns the choice of a clock or a reset. */
   readonly onePass?: boolean;
+  /** Deal a file's buses out to this many threads. Each reads the file for itself, and takes memory of its own. */
+  readonly ruleThreads?: number;
 }
 
 const bindingsOf = ({ bindings, buses }: Findings<Signal>): Binding<Signal>[] => [
@@ -52,6 +53,14 @@ function withRemarksOf(later: Findings<Signal>, run: Findings<Signal>): Findings
   return { ...run, buses, unchecked: later.unchecked };
 }
 
+/** The findings without the buses that a later look binds otherwise, since their results mean nothing. */
+function confirmedBy(later: Findings<Signal>, run: Findings<Signal>): Findings<Signal> {
+  const byName = groupBy(later.buses, ({ name }) => name);
+  const isConfirmed = (bus: Findings<Signal>["buses"][number]): boolean =>
+    sameBindings({ ...run, buses: [bus] }, { ...later, buses: byName.get(bus.name) ?? [] });
+  return { ...run, buses: run.buses.filter(isConfirmed) };
+}
+
 /** A bus that was asked for and is not there must not hide behind another that passes. */
 function refuseMissing({ missing: [protocol], bindings, buses, unchecked }: Findings<Signal>, path: string): void {
   if (protocol === undefined || bindings.length + buses.length === 0 || unchecked.some(({ requested }) => requested))
@@ -61,6 +70,18 @@ function refuseMissing({ missing: [protocol], bindings, buses, unchecked }: Find
   );
 }
 
+const OVERTURNED = {
+  kind: "bus",
+  name: "a bus",
+  standard: true,
+  requested: true,
+  reason: "the later part of the dump shows another clock or reset than its start, and it cannot be read again",
+  cure: "name its clock and reset with --map, or check a file",
+  get message(): string {
+    return `${this.name} is not checked, as ${this.reason}; ${this.cure}`;
+  },
+} as const;
+
 interface Run {
   readonly findings: Findings<Signal>;
   readonly session: Session;
@@ -69,9 +90,11 @@ interface Run {
 class Check {
   private readonly survey: Survey;
   private readonly reading: Reading;
-  private readonly warnings: Omit<Warning, "trace">[] = [];
   /** A pipe cannot count on a second pass, so it is ready for gaps from the start. */
   private gaps: boolean;
+  private threads: RuleThread[] = [];
+  /** The dump's later part overturned what it was checked by, and it could not be gone through again. */
+  private isOverturned = false;
 
   constructor(
     private readonly dump: Dump,
@@ -84,9 +107,12 @@ class Check {
 
   async report(): Promise<CheckReport> {
     try {
-      return this.describe(await this.runToEnd());
+      const { findings, session } = await this.runToEnd();
+      const others = await Promise.all(this.threads.map((thread) => thread.judgements()));
+      return this.describe(findings, [...session.conclude(), ...others.flat()]);
     } finally {
       this.reading.close();
+      for (const thread of this.threads) thread.stop();
     }
   }
 
@@ -95,8 +121,21 @@ class Check {
     if (!survey.isListening) refuseMissing(findings, dump.path);
     const copies = options.observe ? survey.search.copies(findings) : new Map();
     const observer = options.observe?.(findings.buses, dump, copies);
-    const bindings = options.rules === false ? [] : bindingsOf(findings);
+    const bindings = options.rules === false ? [] : this.deal(findings, observer === undefined);
     return { findings, session: new Session(dump, survey.slots, bindings, { ...options, observer, gaps }) };
+  }
+
+  /** Starts other threads on their share of the buses, and returns what is left for this one. */
+  private deal({ bindings, buses }: Findings<Signal>, isUnobserved: boolean): Binding<Signal>[] {
+    const { dump, options } = this;
+    const mayShare = isUnobserved && this.reading.isFile && !options.failFast;
+    const count = mayShare ? Math.max(1, Math.min(Math.floor(options.ruleThreads ?? 1), buses.length)) : 1;
+    const [own, ...others] = Array.from({ length: count }, (_, share) =>
+      buses.filter((_, index) => index % count === share).flatMap((bus) => bus.bindings),
+    );
+    for (const thread of this.threads) thread.stop();
+    this.threads = others.map((share) => new RuleThread(dump.path, share, options));
+    return [...bindings, ...own];
   }
 
   private async runToEnd(): Promise<Run> {
@@ -106,11 +145,8 @@ class Check {
     refuseMissing(last, this.dump.path);
     let isSound = sameBindings(run.findings, last);
     if (!isSound && (options.onePass || !reading.canRepeat)) {
-      const cure = "name them with --map, or check a file";
-      const what =
-        "the later part of the dump shows other clocks, resets or buses than its start, by which it was checked";
-      this.warnings.push({ kind: "binding", message: `${what}; ${cure}`, cure });
-      isSound = true;
+      this.isOverturned = isSound = true;
+      run = { ...run, findings: confirmedBy(last, run.findings) };
     } else if (isSound) run = { ...run, findings: withRemarksOf(last, run.findings) };
     while (!isSound || !run.session.end(reading.latest)) {
       this.gaps ||= run.session.needsGaps;
@@ -140,10 +176,10 @@ class Check {
     return run ?? begin();
   }
 
-  private describe({ findings, session }: Run): CheckReport {
+  private describe(findings: Findings<Signal>, all: readonly Judgement[]): CheckReport {
     const { dump, options, survey } = this;
     const trace = dump.path;
-    const byBinding = new Map(session.conclude().map((judgement) => [judgement.binding, judgement]));
+    const byBinding = new Map(all.map((judgement) => [judgement.binding, judgement]));
     const copies = survey.search.copies(findings, (binding) => {
       const result = byBinding.get(binding)?.result;
       return result ? outcomeOf(result) : "";
@@ -154,13 +190,13 @@ class Check {
     const errors = judgements.flatMap(({ problem }) =>
       problem === undefined ? [] : { trace, message: `${trace}: ${problem}` },
     );
-    const unchecked = findings.unchecked.map(({ message: _, ...rest }) => ({ trace, ...rest }));
-    const doubts = findings.unchecked.filter(({ kind, standard }) => kind === "bus" || standard);
+    const left = [...findings.unchecked, ...(this.isOverturned ? [OVERTURNED] : [])];
+    const unchecked = left.map(({ message: _, ...rest }) => ({ trace, ...rest }));
+    const doubts = left.filter(({ kind, standard }) => kind === "bus" || standard);
     const unused = options.selections ? [] : unusedKeys(options);
     const warnings: Warning[] = [
       ...this.reading.latest.warnings.map((message) => ({ trace, message })),
       ...timescaleWarnings(dump, judgements),
-      ...this.warnings.map((warning) => ({ trace, ...warning })),
       ...unused.map(({ message }) => ({
         trace,
         message: message.replace(/^--(param|map)/, "$1"),
@@ -230,13 +266,6 @@ export async function checkBindings(
   bindings: readonly Binding<Signal>[],
   options: RunOptions = {},
 ): Promise<CheckResult[]> {
-  const sources = bindings.flatMap(({ sources, enable }) => [...sources.values(), ...(enable ? [enable] : [])]);
-  const slots = new Slots(
-    dump.path,
-    sources.flatMap((source) => wiresOf<Signal>(source)).map(({ signal }) => signal),
-  );
-  const session = new Session(dump, slots, bindings, { warnings: false, ...options, gaps: true });
-  await dump.read(slots.channels, (records) => session.take(records), { threads: 1 });
-  session.end(dump);
-  return session.conclude().map(({ result }) => result);
+  const judgements = await runBindings(dump, bindings, { warnings: false, ...options, gaps: true });
+  return (judgements ?? []).map(({ result }) => result);
 }

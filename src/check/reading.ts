@@ -88,9 +88,23 @@ export class Survey {
   }
 }
 
-/** The same scope in another opening of the same file. */
-function counterpart(scope: Scope, root: Scope): Scope | undefined {
-  return scope.parent ? counterpart(scope.parent, root)?.scopes.get(scope.name) : root;
+/** What finds a signal in another opening of the same file. */
+export interface SignalAddress {
+  readonly scopes: readonly string[];
+  readonly name: string;
+  readonly width: number;
+}
+
+export function addressOf({ scope, name, width }: Signal): SignalAddress {
+  const scopes: string[] = [];
+  for (let inner = scope; inner.parent; inner = inner.parent) scopes.unshift(inner.name);
+  return { scopes, name, width };
+}
+
+export function signalAt({ path, root }: Dump, { scopes, name, width }: SignalAddress): Signal {
+  const signal = scopes.reduce((outer: Scope | undefined, inner) => outer?.scopes.get(inner), root)?.signals.get(name);
+  if (signal?.width !== width) throw new InputError(`${path}: the file changed while it was being read`);
+  return signal;
 }
 
 /** A file is read again. A pipe's records are spooled for as long as they may be needed again. */
@@ -150,11 +164,7 @@ export class Reading {
     const { path } = this.dump;
     const dump = await openDump(path, this.options);
     try {
-      const signals = this.slots.signals.map((old) => {
-        const signal = counterpart(old.scope, dump.root)?.signals.get(old.name);
-        if (signal?.width !== old.width) throw new InputError(`${path}: the file changed while it was being read`);
-        return signal;
-      });
+      const signals = this.slots.signals.map((old) => signalAt(dump, addressOf(old)));
       await dump.read(new Slots(path, signals).channels, sink, this.options);
       this.latest = dump;
     } finally {

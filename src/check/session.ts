@@ -1,6 +1,6 @@
 // Runs bound diagrams, and an observer's probes, over one dump's records.
 import { formatDuration, sum, TIME_UNITS } from "../base/index.js";
-import type { Binding } from "../bind/index.js";
+import { type Binding, wiresOf } from "../bind/index.js";
 import { type Waiver, waiverFor } from "../project/index.js";
 import type { Dump, Signal } from "../trace/index.js";
 import { type Judgement, judge } from "./judge.js";
@@ -8,7 +8,7 @@ import type { Observer } from "./probes.js";
 import { type Group, groupBindings, kernelFor } from "./run/groups.js";
 import { Instance } from "./run/instance.js";
 import { Machine } from "./run/machine.js";
-import type { Slots } from "./run/slots.js";
+import { Slots } from "./run/slots.js";
 import { type Domain, Stepper } from "./run/stepper.js";
 import { vetGroup } from "./run/vet.js";
 import { isOpenToDoubt, lastValuesWarning, resetWarnings, watchOf } from "./warnings.js";
@@ -161,4 +161,22 @@ export class Session {
     machine.rowsAreDue = false;
     if (options.observer?.take(probes.map((probe) => probe.takeRows())) === false) machine.stopped = true;
   }
+}
+
+/** Reads an open dump for just these bindings. Gives nothing if it has a gap, and `gaps` is not set. */
+export async function runBindings(
+  dump: Dump,
+  bindings: readonly Binding<Signal>[],
+  options: SessionOptions,
+): Promise<Judgement[] | undefined> {
+  const sources = new Set(
+    bindings.flatMap(({ sources, enable }) => [...sources.values(), ...(enable ? [enable] : [])]),
+  );
+  const slots = new Slots(
+    dump.path,
+    [...sources].flatMap((source) => wiresOf(source).map(({ signal }) => signal)),
+  );
+  const session = new Session(dump, slots, bindings, options);
+  await dump.read(slots.channels, (records) => session.take(records), { threads: 1 });
+  return session.end(dump) ? session.conclude() : undefined;
 }

@@ -47,9 +47,26 @@ test.each([
   expect([options.passes, report.verdict, report.buses[0].signals.rst]).toEqual([2, "fail", "!rst"]);
 });
 
-test("with one pass only, that is warned of", async () => {
-  const { warnings } = await checkText(MISNAMED, undefined, { onePass: true });
+test("with one pass only, that is no answer", async () => {
+  const { warnings, verdict } = await checkText(MISNAMED, undefined, { onePass: true });
   expect(warnings.map(({ kind }) => kind)).toContain("binding");
+  expect(verdict).toBe("vacuous");
+});
+
+test("buses dealt out to threads give the same report, gaps and params included", async () => {
+  const vcd = axiVcd({ buses: 5, cycles: 400, faultEvery: 10 }).replace(
+    "\n#3000\n",
+    "\n#2999\n$dumpoff $end\n#3000\n$dumpon $end\n",
+  );
+  const path = join(scratch({ "t.vcd": vcd }), "t.vcd");
+  for (const options of [
+    { coverage: true },
+    { params: { MAX_WAIT: "3" }, waivers: [{ diagram: "w_holds", reason: "known" }] },
+  ]) {
+    const report = await checkDump(path, options);
+    expect([report.verdict, report.warnings[0].kind]).toEqual(["fail", "stale"]);
+    expect(await checkDump(path, { ...options, ruleThreads: 3 })).toEqual(report);
+  }
 });
 
 test("a spool gives back what outgrew its memory", () => {
