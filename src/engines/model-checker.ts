@@ -48,8 +48,6 @@ class Attempt {
   clearFrames = 0;
   seconds = 0;
   note: string | undefined;
-  /** Lemmas are about particular latches, so a proof that uses them holds for no twin of the problem. */
-  takesLemmas = true;
   /** A search for a run keeps the assumptions on every single wire too, as it would soon have to put them back. */
   readonly relaxed: (purpose: Purpose) => RelaxedConstraint;
 
@@ -72,7 +70,7 @@ class Attempt {
   questionFor({ purpose }: Engine): Question {
     const { system, goal, clearFrames, mostFrames } = this;
     const pose = (withLemmas: boolean): Problem => {
-      const lemmas = withLemmas && this.takesLemmas ? this.lemmas() : [];
+      const lemmas = withLemmas ? this.lemmas() : [];
       return new Problem(system.aig, [goal], {
         constraint: this.relaxed(purpose).literal,
         resets: system.resets,
@@ -121,8 +119,7 @@ export class ModelChecker {
     const shared = effort.batch === undefined ? undefined : await this.joinBatch(effort.batch, goal, effort);
     if (shared) return shared;
     if (effort.signal.aborted) return { kind: "unknown", frames: 0, seconds: 0 };
-    const attempt = this.attempt(goal);
-    return effort.symmetric ? this.raceOnce(attempt, effort) : this.race(attempt, effort);
+    return effort.symmetric ? this.raceOnce(goal, effort) : this.race(this.attempt(goal), effort);
   }
 
   /** A shortest run to the goal if one is found quickly, else this one. */
@@ -132,9 +129,12 @@ export class ModelChecker {
     return answer.kind === "reached" ? answer.run : run;
   }
 
+  private shortestLemmas(): Lemma[] {
+    return [...this.lemmas.values()].sort((a, b) => a.cube.length - b.cube.length);
+  }
+
   private attempt(goal: Literal, mostFrames?: number): Attempt {
-    const shortestFirst = (): Lemma[] => [...this.lemmas.values()].sort((a, b) => a.cube.length - b.cube.length);
-    return new Attempt(this.system, goal, shortestFirst, mostFrames);
+    return new Attempt(this.system, goal, () => this.shortestLemmas(), mostFrames);
   }
 
   private joinBatch(name: string, goal: Literal, effort: Effort): Promise<Answer | undefined> {
@@ -177,9 +177,11 @@ export class ModelChecker {
     });
   }
 
-  private async raceOnce(attempt: Attempt, effort: Effort): Promise<Answer> {
-    const { aig, goals } = attempt.questionFor(PORTFOLIO[0]).pose(false);
-    attempt.takesLemmas = false;
+  private async raceOnce(goal: Literal, effort: Effort): Promise<Answer> {
+    // The lemmas are part of the problem that twins share, so later ones must not come in.
+    const lemmas = this.shortestLemmas();
+    const attempt = new Attempt(this.system, goal, () => lemmas);
+    const { aig, goals } = attempt.questionFor(PORTFOLIO[0]).pose(true);
     const relaxed = attempt.relaxed("proof").literal;
     const key = createHash("sha256")
       .update(writeAiger(aig, { outputs: goals }))

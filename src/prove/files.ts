@@ -35,7 +35,7 @@ async function findWitness(
 ): Promise<{ run: Run; passing: readonly DiagramTarget[] } | undefined> {
   const { aig, allCircuits } = schedule.plan.product;
   const search = schedule.searchOf(targets[0].environment);
-  const tidy = aig.all(allCircuits.map(nothingOwed));
+  const tidy = aig.all([not(earlier(aig, targets[0].environment.resetsAgain)), ...allCircuits.map(nothingOwed)]);
   const passed = targets.map(({ subject }) =>
     aig.and(
       subject.trusted,

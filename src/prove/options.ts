@@ -2,6 +2,7 @@
 import type { Shard } from "../base/index.js";
 import type { Selection } from "../bind/index.js";
 import type { Diagram } from "../diagram/index.js";
+import type { FlowRequest } from "../transactions/index.js";
 import type { ProofMethod } from "./results.js";
 
 /** What is to be proved, and under which assumptions. With no diagrams or protocols, the rules of every bus port. */
@@ -22,7 +23,7 @@ export interface Claim extends Omit<Selection, "protocols"> {
   /** Considers only runs on which no rule counts above this. Bugs are still sought beyond it. */
   readonly outstanding?: number;
   /** What enters at one stream leaves at the other. Any part of a bus's name that is unique will do. */
-  readonly flows?: readonly { readonly from: string; readonly to: string }[];
+  readonly flows?: readonly FlowRequest[];
   /** Considers only runs on which no queue of a diagram overflows. */
   readonly assumeCapacity?: boolean;
   readonly method?: ProofMethod;

@@ -2,7 +2,9 @@
 // different precision, agree on what each index means.
 import { cannotFail } from "../automata/index.js";
 import { describeSources } from "../bind/index.js";
+import { NO_PLACE } from "../transactions/index.js";
 import { waitOf } from "./obligations/finish.js";
+import { flowFailure, flowObligations } from "./obligations/flow.js";
 import { inductionObligations } from "./obligations/induction.js";
 import type { Counterexample, Obligation } from "./obligations/obligation.js";
 import { safetyObligations } from "./obligations/safety.js";
@@ -11,10 +13,11 @@ import { Subject } from "./obligations/subject.js";
 import type { Claim } from "./options.js";
 import { type Environment, Environments } from "./product/environment.js";
 import { fairRuns, parseFairness } from "./product/fairness.js";
+import { type Flow, itemizationsOf } from "./product/flow.js";
 import { type Precision, Product } from "./product/product.js";
 import type { Roles } from "./product/roles.js";
 import { type DesignBinding, shapesOf } from "./product/signals.js";
-import { type Replayed, replayFailure } from "./replay.js";
+import { type Replayed, replayFailure, replayWitness, timeOf } from "./replay.js";
 import type { ProveResult } from "./results.js";
 
 /** What one result is about: a diagram in a scope, or a flow. */
@@ -52,6 +55,35 @@ export interface ProofPlan {
   readonly tasks: readonly Task[];
 }
 
+function flowTarget(product: Product, flow: Flow, environment: Environment): Target {
+  const { aig, roles } = product;
+  const [from, to] = [flow.from.bus, flow.to.bus];
+  const itemizations = itemizationsOf(aig, flow, (binding) => product.circuitOf(binding));
+  const signals = Object.entries({ from, to }).flatMap(([side, { sources }]) =>
+    Object.entries(describeSources(sources)).map(([role, path]) => [`${side}.${role}`, path]),
+  );
+  return {
+    heading: {
+      diagram: "flow",
+      scope: flow.from.binding.scope,
+      bus: flow.name,
+      flow: { from: from.name, to: to.name },
+      rule: `What enters at ${from.name} leaves at ${to.name}, with nothing lost, doubled, changed or reordered`,
+      signals: Object.fromEntries(signals),
+      place: NO_PLACE,
+    },
+    environment,
+    obligations: flowObligations(aig, itemizations, roles.netlist.aig.latches.length),
+    async replay(_, { run }) {
+      const failure = flowFailure(aig, flow, itemizations[itemizations.length - 1], run, (frame) =>
+        timeOf(product, frame),
+      );
+      if (!failure) throw new Error(`a plain queue does not confirm a counterexample to the flow ${flow.name}`);
+      return { failure, vcd: await replayWitness(product, [], run) };
+    },
+  };
+}
+
 export function planProof(roles: Roles, claim: Claim, precision: Precision): ProofPlan {
   const product = new Product(roles, claim, precision);
   const fairness = parseFairness(claim);
@@ -79,7 +111,10 @@ export function planProof(roles: Roles, claim: Claim, precision: Precision): Pro
       replay: (part, counterexample) => replayFailure(product, binding, part, counterexample),
     };
   });
-  const targets: Target[] = [...diagrams];
+  const targets = [
+    ...diagrams,
+    ...roles.flows.map((flow) => flowTarget(product, flow, environments.of(flow.from.binding))),
+  ];
   const tasks = targets.flatMap((target, position) =>
     target.obligations.map((obligation) => ({ position, target, obligation })),
   );

@@ -69,7 +69,7 @@ async function judge(product: Product, run: Run, bindings: readonly DesignBindin
 }
 
 /** The time in a run's dump of a step on this frame. */
-function timeOf({ roles, sampler }: Product, frame: number): string {
+export function timeOf({ roles, sampler }: Product, frame: number): string {
   return String(stepTime(roles.netlist, sampler.frameOfEdge(frame)));
 }
 

@@ -10,6 +10,7 @@ Examples:
   rtd prove bus.rtd bus.v --top bus --cex cex.vcd
   rtd prove bus.rtd memory.v --top memory --assume manager
   rtd prove memory.sv --top memory
+  rtd prove fifo.v --top fifo --flow s_axis=m_axis
   rtd prove grant.rtd arbiter.v --top arbiter --fair '!busy'
 
 Exit status: 0 proved, 1 refuted, 2 bad input or usage, 3 no answer.`;
@@ -31,6 +32,7 @@ export function addProveCommand(program: Command): void {
     .description("prove diagrams on every run of a design, or give a counterexample")
     .argument("[files...]", "diagrams (.rtd), and Verilog or SystemVerilog files");
   addBindingFlags(addDiagramFlags(addRtlFlags(command)))
+    .option("--flow <from=to>", "prove that what enters at one stream leaves at the other, in order", collect)
     .option("--assume <what>", "assume a diagram, a party's diagrams or a file's, rather than prove them", collect)
     .option("--assume-capacity", "assume that no queue in a diagram overflows")
     .option("--reset-cycles <n>", "hold the reset for this many steps at first (default: 1)", wholeNumber(0, 2 ** 20))

@@ -5,6 +5,7 @@ import { unusedKeys } from "../../bind/index.js";
 import type { ProveOptions, ProveReport } from "../../prove/index.js";
 import { proveDesign, proveStatus } from "../../prove/index.js";
 import { formatProof } from "../../report/index.js";
+import { parseFlow } from "../../transactions/index.js";
 import { loadDiagramFiles, splitArguments } from "../diagrams.js";
 import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
@@ -13,6 +14,7 @@ import { progressLine, usesColour, warn } from "../terminal.js";
 
 interface ProveFlags extends RtlFlags, DiagramFlags, BindingFlags, OutputFlags, Omit<ProveOptions, "assume"> {
   readonly assume?: readonly string[];
+  readonly flow?: readonly string[];
 }
 
 export function printProof(report: ProveReport, { json, strict, verbose }: OutputFlags): void {
@@ -43,6 +45,7 @@ export async function runProve(paths: readonly string[], flags: ProveFlags): Pro
     diagrams: diagramFiles.length > 0 ? all.filter(({ place }) => !isAssumed(place.file)) : undefined,
     assume: [...assumedNames, ...all.filter(({ place }) => isAssumed(place.file))],
     protocols: flags.protocol,
+    flows: flags.flow?.map(parseFlow),
     params: paramsOfProtocols(flags, diagramFiles.length > 0),
     onProgress: (settled, total) => line.show(`${settled} of ${total} parts settled`),
   }).finally(() => line.clear());

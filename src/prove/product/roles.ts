@@ -8,6 +8,7 @@ import { type ClockEdge, type DesignSignal, type Netlist, stepsOn } from "../../
 import type { Claim } from "../options.js";
 import { type BusRoles, castBuses, resetPorts, timedInputs } from "./buses.js";
 import { clockOf } from "./clocks.js";
+import { bindFlow, type Flow } from "./flow.js";
 import { type DesignBinding, DesignSignals } from "./signals.js";
 
 export interface Roles extends BusRoles {
@@ -15,7 +16,7 @@ export interface Roles extends BusRoles {
   readonly netlist: Netlist;
   readonly space: Namespace<DesignSignal>;
   readonly signals: DesignSignals;
-  readonly flows: readonly { from: { binding: DesignBinding }; to: { binding: DesignBinding } }[];
+  readonly flows: readonly Flow[];
   /** The inputs that reset the design, each true while it does. */
   readonly resets: readonly Wire<DesignSignal>[];
   /** In a fine-grained model, the inputs of buses, which change only with their clocks. */
@@ -90,7 +91,7 @@ function castOn(netlist: Netlist, claim: Claim): Roles {
     signals,
     proved: [...own.filter((binding) => !assumed.includes(binding)), ...(wantsBuses ? buses.proved : [])],
     assumed,
-    flows: [],
+    flows: (claim.flows ?? []).map((request) => bindFlow(buses.buses, request, space.name)),
     warnings: [...warnings, ...buses.warnings],
     resets: resetPorts(netlist, signals, buses.buses),
     timedInputs: netlist.clock ? [] : timedInputs(signals, buses.buses),
