@@ -62,17 +62,23 @@ const MOST_BYTES = 1.3e9;
 const BUNDLED_BYTES = 5e8;
 const MEMORY_POLL_MS = 250;
 
-/** How much longer than its time on a core work takes, when the machine is overloaded. */
+/** How much longer than its time on a core work takes. Linux tells how long this thread has run, and waited to. */
 export function slowdown(): number {
-  return Math.min(Math.max(1, loadavg()[0] / availableParallelism()), MOST_SLOWDOWN);
+  const [ran, waited] = readProc("self/schedstat").split(" ").map(Number);
+  const ratio = ran > 0 ? 1 + waited / ran : loadavg()[0] / availableParallelism();
+  return Math.min(Math.max(1, ratio), MOST_SLOWDOWN);
 }
 
-/** Only Linux tells this cheaply. */
 function residentBytes(pid: number | undefined): number {
+  return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readProc(`${pid}/status`))?.[1] ?? 0);
+}
+
+/** Empty where the system has no such file. */
+function readProc(name: string): string {
   try {
-    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1] ?? 0);
+    return readFileSync(`/proc/${name}`, "latin1");
   } catch {
-    return 0;
+    return "";
   }
 }
 

@@ -7,7 +7,7 @@ import { RelaxedConstraint } from "./abstraction.js";
 import { isConfirmed } from "./certificate.js";
 import { BMC, type Engine, type Finding, PORTFOLIO, type Purpose, type Question } from "./portfolio.js";
 import { type Lemma, Problem } from "./problem.js";
-import { type Scheduler, scoped, type Turn } from "./scheduler.js";
+import { pause, type Scheduler, scoped, type Turn } from "./scheduler.js";
 import { type ConstrainedSystem, type Simulated, type SimulationOptions, simulate } from "./simulation.js";
 
 export type Answer = { readonly seconds: number } & (
@@ -35,6 +35,9 @@ export interface Effort {
   /** Called once the first turn has not been enough. */
   readonly onSlow?: () => void;
 }
+
+/** The share of its first turn that the leader has to itself. */
+const HEAD_START = 0.15;
 
 interface Member {
   readonly goal: Literal;
@@ -69,15 +72,16 @@ class Attempt {
   /** The question as this engine is to see it. */
   questionFor({ purpose }: Engine): Question {
     const { system, goal, clearFrames, mostFrames } = this;
+    const constraint = this.relaxed(purpose).literal;
     const pose = (withLemmas: boolean): Problem => {
       const lemmas = withLemmas ? this.lemmas() : [];
       return new Problem(system.aig, [goal], {
-        constraint: this.relaxed(purpose).literal,
+        constraint,
         resets: system.resets,
         lemmas,
       });
     };
-    return { system, goal, clearFrames, mostFrames, pose };
+    return { system, goal, clearFrames, mostFrames, constraint, pose };
   }
 
   unknown(): Answer {
@@ -90,6 +94,8 @@ export class ModelChecker {
   private readonly simulated = new Map<Literal, Run>();
   /** The clauses of the invariants found so far. Most are about the design, and each goal would find them again. */
   private readonly lemmas = new Map<string, Lemma>();
+  /** A rival that can prove gets a full share of the time for as long as it has earned one. */
+  private readonly credit = new Map<Engine, number>();
   private readonly batches = new Map<string, Member[]>();
   private readonly byProblem = new Map<string, Promise<Answer | undefined>>();
 
@@ -212,30 +218,51 @@ export class ModelChecker {
         });
         if (found || effort.searchOnly) return found ?? attempt.unknown();
       }
-      const others: Promise<Answer | undefined>[] = [];
-      const onSlow = (): void => {
-        if (others.length > 0 || rounds === 1) return;
-        effort.onSlow?.();
-        for (const rival of rivals) others.push(this.takeTurns(rival, attempt, { signal, minor: true, rounds }));
-        for (const other of others) other.then((found) => found && stop(), stop);
+      const others = new Map<Engine, Promise<Answer | undefined>>();
+      const creditOf = (engine: Engine): number => this.credit.get(engine) ?? 0;
+      const enter = (rival: Engine): void => {
+        if (rounds === 1 || others.has(rival) || rival.suits?.(attempt.questionFor(rival)) === false) return;
+        const isMinor = (): boolean => minor || rival.purpose === "search" || creditOf(rival) < 0;
+        const entry = this.takeTurns(rival, attempt, { signal, rounds }, isMinor);
+        others.set(rival, entry);
+        entry.then((found) => found && stop(), stop);
       };
-      const found = await this.takeTurns(leader, attempt, { signal, minor, rounds, onSlow }).finally(stop);
-      return (await Promise.all(others)).find(Boolean) ?? found ?? attempt.unknown();
+      const onSlow = (): void => {
+        if (rounds > 1) effort.onSlow?.();
+        rivals.forEach(enter);
+      };
+      // A rival that has been winning joins in sooner than the rest.
+      const headStart = this.scheduler.unitMs * HEAD_START;
+      const onStart = (): void => {
+        void pause(headStart, signal).then(
+          () => signal.aborted || rivals.filter((rival) => creditOf(rival) > 0).forEach(enter),
+        );
+      };
+      const found = await this.takeTurns(leader, attempt, { signal, minor, rounds, onSlow, onStart }).finally(stop);
+      return (await Promise.all(others.values())).find(Boolean) ?? found ?? attempt.unknown();
     });
   }
 
   /** Runs one engine, round after round, until it has an answer or gives up. */
-  private async takeTurns(engine: Engine, attempt: Attempt, effort: Effort): Promise<Answer | undefined> {
-    const { signal, minor = false, rounds = Infinity, onSlow } = effort;
+  private async takeTurns(
+    engine: Engine,
+    attempt: Attempt,
+    effort: Effort & { readonly onStart?: () => void },
+    isMinor = (): boolean => effort.minor ?? false,
+  ): Promise<Answer | undefined> {
+    const { signal, rounds = Infinity, onSlow } = effort;
     const { stride, bulky } = engine;
     for (let round = 0; round < rounds && !signal.aborted; ) {
-      const job = { round, minor, stride, bulky, strict: rounds < Infinity, onOverdue: onSlow };
+      const job = { round, isMinor, stride, bulky, strict: rounds < Infinity, onOverdue: onSlow };
       const finding = await this.scheduler.run(job, signal, async (turn) => {
+        effort.onStart?.();
         const found = await this.takeTurn(engine, attempt, turn);
         round = turn.round + 1;
         return found;
       });
       if (!finding) break;
+      const gain = finding.kind === "never" ? 2 : finding.kind === "unknown" && !signal.aborted ? -1 : 0;
+      this.credit.set(engine, (this.credit.get(engine) ?? 0) + gain);
       if (finding.kind !== "unknown")
         return { ...finding, engine: finding.engine ?? engine.name, seconds: attempt.seconds };
       attempt.clearFrames = Math.max(attempt.clearFrames, finding.frames ?? 0);

@@ -1,8 +1,8 @@
 // The engines that race on a goal. To add one, write an `Engine` and list it in `PORTFOLIO`.
-import { type Aig, copyGates, type Literal, not, type Run } from "../aig/index.js";
+import { type Aig, copyCone, copyGates, type Literal, not, type Run } from "../aig/index.js";
 import { type Abc, type AbcRun, abcRequest } from "./abc.js";
 import { type Certificate, certify, readInvariant } from "./certificate.js";
-import type { Lemma, Problem } from "./problem.js";
+import { type Lemma, type Problem, sizeOf } from "./problem.js";
 import { decideByStates } from "./reachability/index.js";
 import type { Turn } from "./scheduler.js";
 import { type ConstrainedSystem, simulate } from "./simulation.js";
@@ -15,7 +15,9 @@ export interface Question {
   readonly clearFrames: number;
   /** A bounded search need go no deeper. */
   readonly mostFrames: number;
-  /** The question as a problem with one goal, which may allow more runs than the system does. */
+  /** What matters to the goal of the system's constraints. It may allow more runs than they do. */
+  readonly constraint: Literal;
+  /** The goal under that constraint. */
   pose(withLemmas: boolean): Problem;
 }
 
@@ -43,6 +45,8 @@ export interface Engine {
   readonly stride?: number;
   /** It takes so much memory that only one may run at a time. */
   readonly bulky?: boolean;
+  /** Whether it is worth a turn. By default it is. */
+  suits?(question: Question): boolean;
   run(question: Question, turn: Turn, abc: Abc): Promise<Finding>;
 }
 
@@ -129,20 +133,32 @@ const SIMULATION: Engine = {
   },
 };
 
-/** A search of the states, which settles control with timers where induction struggles. */
+/** Beyond these sizes a question is mostly about data, which SAT handles better. */
+const MOST_INPUTS = 40;
+const MOST_LATCHES = 512;
+
+/** A search of the states, which settles counters and timers where induction struggles. */
 const STATES: Engine = {
   name: "states",
   purpose: "proof",
-  stride: 8,
+  stride: 3,
   bulky: true,
-  async run({ pose }, { signal }) {
-    const problem = pose(false);
-    const found = await decideByStates(problem.aig, problem.goals[0], signal);
+  suits: ({ system, goal, constraint }) => {
+    const { inputs, stateBits } = sizeOf(system.aig, [goal, constraint]);
+    return inputs <= MOST_INPUTS && stateBits <= MOST_LATCHES;
+  },
+  async run({ system, goal, constraint }, { signal }) {
+    const cone = copyCone(system.aig, [goal, constraint]);
+    const words = system.registers?.map((bits) => bits.map(cone.map));
+    const found = await decideByStates(cone.aig, cone.map(goal), signal, undefined, {
+      constraints: [cone.map(constraint)],
+      words,
+    });
     if (!found) return { kind: "unknown", givesUp: !signal.aborted };
-    if (found.kind === "reached") return { ...found, run: problem.liftRun(found.run.inputs) };
+    if (found.kind === "reached") return { ...found, run: cone.lift(found.run) };
     return { kind: "never", engine: found.engine, certificate: found.check };
   },
 };
 
 /** The first leads. The others join in once it is slow, and get the time that it leaves. */
-export const PORTFOLIO: readonly Engine[] = [PDR, SIMULATION, BMC, STATES];
+export const PORTFOLIO: readonly Engine[] = [PDR, STATES, BMC, SIMULATION];

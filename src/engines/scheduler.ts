@@ -36,8 +36,8 @@ export function pause(milliseconds: number, signal: AbortSignal): Promise<void> 
 
 export interface Job {
   readonly round: number;
-  /** It gets any idle core, and otherwise a small share of the time. */
-  readonly minor: boolean;
+  /** A minor job gets any idle core, and otherwise a small share of the time. A job may become one as it waits. */
+  isMinor(): boolean;
   /** Its turn is this many times as long as the round's. */
   readonly stride?: number;
   /** No two such jobs run at once. */
@@ -69,7 +69,6 @@ interface Waiting {
 }
 
 export class Scheduler {
-  /** The major jobs first, and then by round. */
   private readonly waiting: Waiting[] = [];
   private readonly running = new Set<Running>();
   private restsUntil = 0;
@@ -95,7 +94,7 @@ export class Scheduler {
       return await scoped(outer, (signal, stop) => {
         const turnMs = (): number => this.unitMs * (job.stride ?? 1) * GROWTH ** own.round;
         const endOrExtend = (): void => {
-          const isWanted = job.strict || this.waiting.some((other) => job.minor || !other.job.minor);
+          const isWanted = job.strict || this.waiting.some((other) => job.isMinor() || !other.job.isMinor());
           job.onOverdue?.();
           own.round += Number(!isWanted);
           if (isWanted) stop();
@@ -114,7 +113,7 @@ export class Scheduler {
     } finally {
       clearTimeout(timer);
       const now = performance.now();
-      if (job.minor && this.running.size > this.cores) this.restsUntil = now + REST * (now - began);
+      if (job.isMinor() && this.running.size > this.cores) this.restsUntil = now + REST * (now - began);
       this.running.delete(own);
       this.dispatchIn(0);
     }
@@ -134,9 +133,7 @@ export class Scheduler {
         done(true);
       };
       const entry = { job, start };
-      const isAhead = ({ job: other }: Waiting): boolean =>
-        other.minor === job.minor ? other.round <= job.round : job.minor;
-      this.waiting.splice(this.waiting.findLastIndex(isAhead) + 1, 0, entry);
+      this.waiting.push(entry);
       signal.addEventListener("abort", leave, { once: true });
       this.dispatchIn(0);
     });
@@ -146,6 +143,7 @@ export class Scheduler {
   private dispatchIn(milliseconds: number): void {
     clearTimeout(this.timer);
     this.timer = setTimeout(() => {
+      this.waiting.sort(({ job: a }, { job: b }) => Number(a.isMinor()) - Number(b.isMinor()) || a.round - b.round);
       const next = this.waiting.findIndex(({ job }) => this.mayStart(job));
       if (next >= 0) this.waiting.splice(next, 1)[0].start();
       if (this.waiting.length > 0) this.dispatchIn(next >= 0 ? 0 : POLL_MS);
@@ -157,7 +155,10 @@ export class Scheduler {
     const running = [...this.running];
     if (job.bulky && running.some((other) => other.job.bulky)) return false;
     if (running.length !== this.cores) return running.length < this.cores;
-    if (job.minor) return performance.now() > this.restsUntil && running.every((other) => !other.job.minor);
-    return running.every((other) => other.job.minor || other.round > job.round) || running.some(({ job }) => job.minor);
+    if (job.isMinor()) return performance.now() > this.restsUntil && running.every((other) => !other.job.isMinor());
+    return (
+      running.every((other) => other.job.isMinor() || other.round > job.round) ||
+      running.some(({ job }) => job.isMinor())
+    );
   }
 }

@@ -12,6 +12,8 @@ export interface ConstrainedSystem {
   readonly preferences?: readonly Literal[];
   /** Inputs that random runs change together, such as the bits of a port. */
   readonly words?: readonly (readonly Literal[])[];
+  /** Latches that form numbers. Knowing them helps to order the variables of BDDs. */
+  readonly registers?: readonly (readonly Literal[])[];
 }
 
 export interface SimulationOptions {

@@ -3,9 +3,9 @@
 import { FALSE } from "../aig/index.js";
 import { staticWarnings } from "../automata/index.js";
 import { counted, groupBy, signalPath } from "../base/index.js";
-import { describeSource, unusedKeys, wiresOf } from "../bind/index.js";
+import { describeSource, unusedKeys, type Wire, wiresOf } from "../bind/index.js";
 import { formatPlace } from "../diagram/index.js";
-import type { ClockEdge } from "../rtl/index.js";
+import type { ClockEdge, DesignSignal } from "../rtl/index.js";
 import type { ProofPlan } from "./plan.js";
 import { expressionsIn } from "./product/conditions.js";
 import { parseFairness } from "./product/fairness.js";
@@ -32,7 +32,7 @@ function resets({ product, environments }: ProofPlan): string[] {
     ? `until ${clocks.map(describeEdge).join(" and ")} ${clocks.length > 1 ? "have each" : "has"} come ${times}`
     : `for the first ${cycles === 1 ? "step" : counted(cycles, "step")}`;
   const ports = roles.buses.length > 0 ? roles.resets.map(describeSource) : [];
-  const written = [...roles.proved, ...roles.assumed].filter((binding) => product.circuitOf(binding).abort !== FALSE);
+  const written = [...roles.proved, ...roles.assumed].filter((binding) => product.circuitOf(binding).reset !== FALSE);
   const all = [...written.map(describeReset), ...ports];
   const joined = roles.resets.map(describeSource).filter((reset) => all.includes(reset));
   return [
@@ -65,13 +65,15 @@ function assumedInputs({ product: { roles } }: ProofPlan): string[] {
       [...sources].flatMap(([role, source]) => (diagram.ambient.has(role) ? [] : wiresOf(source))),
     );
     const inside = (path: string): string => path.replace(`${roles.netlist.top.name}.`, "");
+    const isReset = (wire: Wire<DesignSignal>): boolean => roles.resets.some(({ signal }) => signal === wire.signal);
     const names = new Set(
-      wires.filter((wire) => roles.signals.isInput(wire)).map((wire) => inside(describeSource(wire))),
+      wires.filter((wire) => roles.signals.isInput(wire) && !isReset(wire)).map((wire) => inside(describeSource(wire))),
     );
     return `those rules of ${bus} bind only the inputs ${[...names].join(", ")}`;
   });
   const timed = roles.timedInputs.map(
-    ({ name, clocks }) => `the inputs of ${name} change only at ${[...new Set(clocks.map(describeEdge))].join(" or ")}`,
+    ({ name, clocks }) =>
+      `the inputs of ${name} change only at ${[...new Set(clocks.map(describeEdge))].join(" or ")}, to values that keep its rules`,
   );
   return [...bound, ...timed];
 }

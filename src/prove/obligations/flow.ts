@@ -1,26 +1,11 @@
 // That what enters at one stream leaves at another: nothing lost, doubled, changed or reordered.
 import { type Aig, framesOf, type Literal, type Run, runUntil } from "../../aig/index.js";
 import { formatDigits, formatTime, lazy } from "../../base/index.js";
-import { type Effort, scoped } from "../../engines/index.js";
+import type { Effort } from "../../engines/index.js";
 import { NO_PLACE } from "../../transactions/index.js";
 import { type Flow, type Item, type Itemization, type ItemTracker, trackItem } from "../product/flow.js";
 import type { ProofFailure } from "../results.js";
-import { after, type Obligation, type RealAnswer, refuted, type Search, settled } from "./obligation.js";
-
-/** The first of the goals to be reached, or else the last answer. The bits of a word mostly share one proof. */
-function reachAny(search: Search, goals: readonly Literal[], effort: Effort): Promise<RealAnswer> {
-  return scoped(effort.signal, async (signal, stop) => {
-    const decide = async (goal: Literal): Promise<RealAnswer> => {
-      const answer = await search.reach(goal, { ...effort, signal, symmetric: true });
-      if (answer.kind === "reached") stop();
-      return answer;
-    };
-    const seen = goals.find((goal) => search.checker.hasSeen(goal));
-    const answers = await Promise.all((seen === undefined ? goals : [seen]).map(decide));
-    const worst = ["reached", "unknown"].flatMap((kind) => answers.filter((answer) => answer.kind === kind));
-    return { ...(worst[0] ?? answers[0]), seconds: answers.reduce((total, { seconds }) => total + seconds, 0) };
-  });
-}
+import { after, decideBits, type Obligation, type RealAnswer, refuted, type Search, settled } from "./obligation.js";
 
 /** `itemizations` are the ways to compare the sides, of which the last is the promise itself. */
 export function flowObligations(aig: Aig, itemizations: readonly Itemization[], stateBits: number): Obligation[] {
@@ -40,7 +25,11 @@ export function flowObligations(aig: Aig, itemizations: readonly Itemization[], 
     const rounds = counted.kind === "never" ? undefined : 2;
     const compared = after(
       counted,
-      await reachAny(search, rounds ? [breaks(tracker)] : changed, { ...effort, rounds }),
+      await search.makeReal(
+        breaks(tracker),
+        await decideBits(search, rounds ? [breaks(tracker)] : changed, { ...effort, rounds }),
+        effort,
+      ),
     );
     if (compared.kind === "reached" || counted.kind === "never") return compared;
     const note = `over ${tracker.mostInside} items can be inside, which is more than the design has room for`;
@@ -90,36 +79,29 @@ export function flowFailure(
   run: Run,
   timeOf: (frame: number) => string,
 ): ProofFailure | undefined {
-  let inside: { readonly text: string; readonly time: string }[] = [];
+  let inside: { readonly bits: string; readonly text: string; readonly time: string }[] = [];
   let frame = 0;
   for (const values of framesOf(aig, run)) {
     const time = timeOf(frame++);
-    const digits = (word: readonly Literal[]): string =>
-      formatDigits(
-        word
-          .map((bit) => values.bit(bit))
-          .reverse()
-          .join(""),
-      );
-    const moving = (items: readonly Item[]): string[] =>
+    const digitsOf = (word: readonly Literal[]): string => word.reduce((digits, bit) => values.bit(bit) + digits, "");
+    const moving = (items: readonly Item[]): typeof inside =>
       items
         .filter(({ moves }) => values.bit(moves))
-        .map(({ fields }) => [...fields].map(([name, word]) => `${name} ${digits(word)}`).join(", "));
+        .map(({ fields }) => ({
+          bits: digitsOf([...fields.values()].flat()),
+          text: [...fields].map(([name, word]) => `${name} ${formatDigits(digitsOf(word))}`).join(", "),
+          time,
+        }));
     if (values.bit(resets)) inside = [];
-    inside.push(...moving(entering).map((text) => ({ text, time })));
-    for (const seen of moving(leaving)) {
+    inside.push(...moving(entering));
+    for (const { bits, text: seen } of moving(leaving)) {
       const due = inside.shift();
-      if (due?.text === seen) continue;
-      const common = { kind: "level", time, place: NO_PLACE } as const;
-      if (!due) return { ...common, start: time, message: `${seen} left at ${to.bus.name}, though nothing was inside` };
-      const entered = `${due.text} entered at ${from.bus.name} at ${formatTime(due.time, "1 ns")}`;
-      return {
-        ...common,
-        start: due.time,
-        expected: due.text,
-        seen,
-        message: `${entered}, and ${seen} left at ${to.bus.name} in its place`,
-      };
+      if (due?.bits === bits) continue;
+      const left = `${seen} left at ${to.bus.name}`;
+      if (!due)
+        return { kind: "extra", start: time, time, message: `${left}, though nothing was inside`, place: NO_PLACE };
+      const message = `${due.text} entered at ${from.bus.name} at ${formatTime(due.time, "1 ns")}, and ${left} in its place`;
+      return { kind: "changed", start: due.time, time, message, expected: due.text, seen, place: NO_PLACE };
     }
   }
   return undefined;

@@ -1,6 +1,7 @@
 // What the parts of a proof have in common: how one is settled, and the search that finds only real runs for it.
 import { type Aig, type Literal, play, type Run, runUntil } from "../../aig/index.js";
-import type { Answer, Effort, ModelChecker } from "../../engines/index.js";
+import { sum } from "../../base/index.js";
+import { type Answer, type Effort, type ModelChecker, scoped } from "../../engines/index.js";
 import { concretize, type Netlist } from "../../rtl/index.js";
 import { beforeLapses, type Environment, type Lapse } from "../product/environment.js";
 import type { ProofPart, ProofPartKind, ProofVerdict } from "../results.js";
@@ -59,6 +60,20 @@ export function refuted(answer: Answer, counterexample: Counterexample, note?: s
 /** The later answer, with the time of both. */
 export function after<A extends Answer>(earlier: Pick<Answer, "seconds"> | undefined, answer: A): A {
   return { ...answer, seconds: answer.seconds + (earlier?.seconds ?? 0) };
+}
+
+/** Whether any of these goals is reached, where each is about one bit of a word. They mostly share one proof. */
+export function decideBits({ checker }: Search, goals: readonly Literal[], effort: Effort): Promise<Answer> {
+  return scoped(effort.signal, async (signal, stop) => {
+    const decide = async (goal: Literal): Promise<Answer> => {
+      const answer = await checker.decide(goal, { ...effort, signal, symmetric: goals.length > 1 });
+      if (answer.kind === "reached") stop();
+      return answer;
+    };
+    const answers = await Promise.all(goals.map(decide));
+    const worst = ["reached", "unknown"].flatMap((kind) => answers.filter((answer) => answer.kind === kind));
+    return { ...(worst[0] ?? answers[0]), seconds: sum(answers.map(({ seconds }) => seconds)) };
+  });
 }
 
 /** A model checker's model may allow more than the design and the assumptions do. This one's runs are real. */

@@ -1,15 +1,18 @@
 // That no transaction of a diagram fails: one part for each branch of its automaton, or one for them all.
-import { type Literal, not, play, runUntil } from "../../aig/index.js";
+import { type Aig, type Literal, nodeOf, not, play, runUntil } from "../../aig/index.js";
 import type { Part, SizedLogic } from "../../automata/index.js";
-import { lazy } from "../../base/index.js";
+import { cached, lazy } from "../../base/index.js";
 import { type Answer, type Effort, scoped } from "../../engines/index.js";
 import type { Move } from "../product/circuit.js";
 import type { Tracker } from "../product/trackers.js";
 import type { ProofMethod } from "../results.js";
-import { after, type Obligation, refuted, type Search, settled } from "./obligation.js";
+import { after, decideBits, type Obligation, refuted, type Search, settled } from "./obligation.js";
 import type { Subject } from "./subject.js";
 
 export const ALL_PARTS = "all parts";
+/** A goal is proved bit by bit only if that gives so many pieces, and takes no more than a look at so many gates. */
+const FEWEST_BITS = 4;
+const MOST_SPLIT_GATES = 4096;
 
 /** The loose framings worth trying for a part, smallest first. The choice affects speed alone. */
 function looseFramings({ circuit, framings }: Subject, part: Part<SizedLogic>): (() => Tracker)[] {
@@ -67,11 +70,35 @@ class JointAttempt {
   }
 }
 
+function isXor(aig: Aig, node: number): boolean {
+  const [a, b] = [aig.left(node), aig.right(node)];
+  if (![a, b].every((operand) => operand & 1 && aig.isGate(nodeOf(operand)))) return false;
+  return aig.left(nodeOf(a)) === not(aig.left(nodeOf(b))) && aig.right(nodeOf(a)) === not(aig.right(nodeOf(b)));
+}
+
+/** Goals of which one is true when this one is: a comparison of words gives one for each bit. `first` is past the design. */
+function splitByBits(aig: Aig, goal: Literal, first: number): Literal[] {
+  const known = new Map<Literal, Literal[]>();
+  const split = (literal: Literal): Literal[] =>
+    cached(known, literal, () => {
+      const node = nodeOf(literal);
+      if (node < first || !aig.isGate(node) || isXor(aig, node) || known.size > MOST_SPLIT_GATES) return [literal];
+      const [a, b] = [aig.left(node), aig.right(node)];
+      if (literal & 1) return [...new Set([...split(not(a)), ...split(not(b))])];
+      const [long, short] = split(a).length > split(b).length ? [a, b] : [b, a];
+      return split(long).length < FEWEST_BITS ? [literal] : split(long).map((piece) => aig.and(piece, short));
+    });
+  const pieces = split(goal);
+  return pieces.length < FEWEST_BITS ? [goal] : pieces;
+}
+
 /** Tries each goal until one is never reached, or a run reaches the last, which is the exact one. */
-async function decideAlone({ aig, checker }: Search, goals: readonly Literal[], effort: Effort): Promise<Answer> {
+async function decideAlone(search: Search, goals: readonly Literal[], signal: AbortSignal): Promise<Answer> {
+  const { aig, netlist } = search;
   let answer: Answer | undefined;
   for (let index = 0; ; index++) {
-    answer = after(answer, await checker.decide(goals[index], effort));
+    const bits = splitByBits(aig, goals[index], netlist.aig.size);
+    answer = after(answer, await decideBits(search, bits, { signal, minor: bits.length === 1 }));
     if (answer.kind !== "reached") return answer;
     const run = runUntil(aig, answer.run, goals[goals.length - 1]);
     if (run) return { ...answer, run };
@@ -92,7 +119,7 @@ function neverHappens(
       const answer = await scoped(effort.signal, (signal) => {
         const together = joint.join(exact(), search, effort, signal);
         if (!framings) return together;
-        const alone = joint.slow.then(() => decideAlone(search, goals(), { signal, minor: true }));
+        const alone = joint.slow.then(() => decideAlone(search, goals(), signal));
         return Promise.race([together, alone.then((own) => (own.kind === "unknown" ? together : own))]);
       });
       const real = await search.makeReal(exact(), answer, effort);

@@ -54,7 +54,8 @@ export interface CircuitOptions {
 
 export class AutomatonCircuit {
   readonly step: Literal;
-  /** These three say nothing of `step`. */
+  /** These four say nothing of `step`. */
+  readonly reset: Literal;
   readonly abort: Literal;
   readonly begin: Literal;
   readonly tick: Literal;
@@ -105,6 +106,7 @@ export class AutomatonCircuit {
       aig.setNext(latch, aig.mux(step, loaded, aig.or(latch, gates.bit(register.asyncSet))));
     }
 
+    this.reset = gates.bit(automaton.reset);
     this.abort = gates.bit(automaton.abort);
     this.begin = gates.bit(automaton.begin);
     this.tick = gates.bit(automaton.tick);
@@ -158,8 +160,8 @@ export class AutomatonCircuit {
 
   /** A transaction would begin and fail on this step, if reset did not excuse it. */
   failsButForReset(): Literal {
-    const { shared, abort, begin } = this.automaton;
-    const name = abort.kind === "reference" ? abort.name : undefined;
+    const { shared, reset, begin } = this.automaton;
+    const name = reset.kind === "reference" ? reset.name : undefined;
     const values = new Map(name ? [[name, twoState([FALSE])]] : []);
     const others = shared.wires.filter((wire) => wire.name !== name);
     const triggered = this.evaluate(others, values, new Map()).bit(begin);

@@ -81,9 +81,9 @@ export class Sampler {
 const PROBE_EFFORT = 1e6;
 
 /** A clock that the design makes may itself be held still by the reset, which then must not wait for it. */
-function ticksInReset({ aig, step, abort }: AutomatonCircuit): boolean {
-  const again = aig.all([abort, step, earlier(aig, aig.and(step, earlier(aig, step)))]);
-  return simulate({ aig, constraints: [abort] }, [again], { effort: PROBE_EFFORT + 64 * aig.size }).found.size > 0;
+function ticksInReset({ aig, step, reset }: AutomatonCircuit): boolean {
+  const again = aig.all([reset, step, earlier(aig, aig.and(step, earlier(aig, step)))]);
+  return simulate({ aig, constraints: [reset] }, [again], { effort: PROBE_EFFORT + 64 * aig.size }).found.size > 0;
 }
 
 /** The first frames of a run, in which resets are held: until each clock has had so many edges. */

@@ -3,6 +3,7 @@
 import { type Aig, FALSE, type Literal, markCone, nodeOf, not, TRUE } from "../../aig/index.js";
 import { cached, groupBy } from "../../base/index.js";
 import type { ConstrainedSystem } from "../../engines/index.js";
+import { wordsOf } from "../../rtl/index.js";
 import type { AutomatonCircuit } from "./circuit.js";
 import { previous, soFar } from "./latches.js";
 import type { Product } from "./product.js";
@@ -48,8 +49,15 @@ export function beforeLapses(aig: Aig, lapses: readonly Lapse[]): Literal {
   return not(aig.any(lapses.map(({ literal }) => literal)));
 }
 
-/** Holds the inputs to an assumed diagram. */
-function obey(circuit: AutomatonCircuit, slots: number): { holds: Literal; often: Literal[]; lapses: Lapse[] } {
+/**
+ * Holds the inputs to an assumed diagram. Those that change only at its clock's edges are judged `atOnce`, and not at the
+ * next edge, before which a faster clock could have sampled values that were about to break the rule.
+ */
+function obey(
+  circuit: AutomatonCircuit,
+  slots: number,
+  atOnce: boolean,
+): { holds: Literal; often: Literal[]; lapses: Lapse[] } {
   const { aig, automaton } = circuit;
   const name = `the assumed diagram ${automaton.diagram.name}`;
   const tracker = trackAll(circuit, slots, untilPlaced);
@@ -60,7 +68,7 @@ function obey(circuit: AutomatonCircuit, slots: number): { holds: Literal; often
     holds: not(
       aig.and(
         trusted,
-        tracker.some((move) => move.fails),
+        (atOnce ? tracker.someAtOnce : tracker.some)((move) => move.fails),
       ),
     ),
     often: automaton.mustFinish ? tracker.pending.map((pending) => not(aig.and(trusted, pending))) : [],
@@ -91,7 +99,9 @@ export class Environments {
 
   constructor(private readonly product: Product) {
     const { aig, sampler, roles, precision } = product;
-    this.assumed = roles.assumed.map((binding) => obey(product.circuitOf(binding), precision.slots));
+    this.assumed = roles.assumed.map((binding) =>
+      obey(product.circuitOf(binding), precision.slots, binding.bus !== undefined && !binding.enable),
+    );
     this.timing = roles.timedInputs.map(({ bits, clocks }) => sampler.changesOnlyAt(bits, clocks));
     this.cuts = Object.values(product.cuts).flat();
     this.withinSizes = this.cuts.map((cut) => not(previous(aig, cut)));
@@ -113,8 +123,8 @@ export class Environments {
     const isBus = binding.bus !== undefined;
     const counts = (other: DesignBinding): boolean =>
       (isBus && other.bus !== undefined) || product.circuitOf(other).step !== step;
-    const aborts = [binding, ...proved.filter(counts), ...assumed].map((other) => product.circuitOf(other).abort);
-    const unique = new Set([...aborts, ...(isBus ? this.portResets : [])]);
+    const own = [binding, ...proved.filter(counts), ...assumed].map((other) => product.circuitOf(other).reset);
+    const unique = new Set([...own, ...(isBus ? this.portResets : [])]);
     const resets = [...unique].filter((literal) => literal !== FALSE).sort((a, b) => a - b);
     return cached(this.known, String(resets), () => this.build(resets));
   }
@@ -141,6 +151,7 @@ export class Environments {
       aig,
       constraints: constraints.filter((literal) => literal !== TRUE),
       resets: hold.holding === FALSE ? [] : resets.flatMap((reset) => inputsForcedBy(aig, reset)),
+      registers: [...wordsOf(netlist), ...allCircuits.flatMap(({ counters }) => counters)],
       preferences: [not(resetsAgain), ...lapses.map(({ literal }) => not(literal))],
       words: [...groupBy(netlist.ports, ({ signal }) => signal).values()].map((bits) =>
         bits.map(({ literal }) => literal),
@@ -153,7 +164,7 @@ export class Environments {
       often: [...clockSteps, ...this.assumed.flatMap(({ often }) => often)],
       lapses,
       releases: aig.any(
-        excused.filter(({ abort }) => fromInputs.includes(abort)).map(({ abort, step }) => aig.and(step, abort)),
+        excused.filter(({ reset }) => fromInputs.includes(reset)).map(({ abort, step }) => aig.and(step, abort)),
       ),
       resetsAgain,
       isConstrained: rules.length > 0,

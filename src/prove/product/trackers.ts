@@ -61,8 +61,15 @@ function guessOne(circuit: AutomatonCircuit, pick: Literal, stays: Stays): Track
   return { some: someOf(aig, [taken]), open: [open], pending: kept, overflow: FALSE };
 }
 
-/** Follows every transaction. Overlapping ones take up to `slots` places, and those in the same state share one. */
-export function trackAll(circuit: AutomatonCircuit, slots = 1, stays = asDefined): Tracker {
+/**
+ * Follows every transaction. Overlapping ones take up to `slots` places, and those in the same state share one.
+ * `someAtOnce` is `some` as it would be if every frame were a step.
+ */
+export function trackAll(
+  circuit: AutomatonCircuit,
+  slots = 1,
+  stays = asDefined,
+): Tracker & { readonly someAtOnce: Tracker["some"] } {
   const { aig, step } = circuit;
   const { mostOpen } = circuit.automaton;
   const learned = addLatches(aig, circuit.learnedWidth);
@@ -91,8 +98,14 @@ export function trackAll(circuit: AutomatonCircuit, slots = 1, stays = asDefined
   const learn = (before: words.Word, { when, move }: Taken): words.Word =>
     words.choose(aig, when, move.learn(before), before);
   driveLatches(aig, learned, taken.reduce(learn, learned));
+  const atOnce = stepTransactions(gatesOf(aig), { step: TRUE, abort: circuit.abort, begin: circuit.begin }, places);
+  const conditions = [...atOnce.advances, atOnce.begins];
   return {
     some: someOf(aig, taken),
+    someAtOnce: someOf(
+      aig,
+      taken.map(({ move }, index) => ({ when: conditions[index], move })),
+    ),
     open: places.map(({ open }) => open),
     pending: mostOpen > 1 ? places.map(({ open }, slot) => aig.mux(step, needsSlot[slot], open)) : kept,
     overflow: mostOpen > 1 ? homeless : FALSE,
