@@ -136,7 +136,10 @@ export function withoutAliases<S>(space: Namespace<S>, candidates: readonly Cand
   const views = candidates.map((bus) => ({
     bus,
     roles: new Map([...bus.roles].map(([role, source]) => [role, identityOf(space, source)])),
-    others: [...bus.fields, ...bus.undecided.map(({ wire }) => wire)].map((wire) => identityOf(space, wire)),
+    others: [
+      ...bus.fields.filter(({ standing }) => standing !== "doubtful"),
+      ...bus.undecided.map(({ wire }) => wire),
+    ].map((wire) => identityOf(space, wire)),
     aliases: [...bus.aliases],
   }));
   const merit = ({ bus, roles, others }: View<S>): number =>

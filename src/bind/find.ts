@@ -33,6 +33,9 @@ interface Match<S extends Bindable<S>> extends Seeker<S> {
 }
 
 const spellingOf = <S>({ name, reading }: Member<S>): string => name.slice(reading.from, reading.to);
+/** Whether a name is one that only a standard bus would have, or an everyday one beside the standard's own. */
+const isTelling = <S>(member: Member<S>): boolean =>
+  !isEveryday(spellingOf(member)) || Boolean(member.reading.spellings[0].within);
 const hasPayload = (fields: readonly Field<unknown>[]): boolean =>
   fields.some(({ standing }) => standing !== "doubtful");
 const isMarkedClock = (name: string): boolean => isClockName(name) && wordsOf(name).some((word) => /^in?$/.test(word));
@@ -98,12 +101,12 @@ export class BusFinder<S extends Bindable<S>> {
   /** Standard protocols take their signals first. Guesses get what is left. */
   private inRegion(region: Region<S>): Candidate<S>[] {
     const claimed = new Set<S>();
-    const unclaimed = (): Region<S>["entries"] => region.entries.filter(({ signal }) => !claimed.has(signal));
+
     const marksClock = (): boolean =>
       region.entries.some(({ name, signal }) => signal.width === 1 && isMarkedClock(name));
     const [found, partial]: [Candidate<S>[], Match<S>[]] = [[], []];
     for (const guess of [false, true]) {
-      const entries = unclaimed();
+      const entries = region.entries.filter(({ signal }) => !claimed.has(signal));
       const letters = lettersOf(entries.map(({ name }) => name));
       const whole: Match<S>[] = [];
       for (const seeker of this.seekers.filter(({ base }) => base.guess === guess)) {
@@ -112,16 +115,16 @@ export class BusFinder<S extends Bindable<S>> {
         const matches = seeker.grouper.groups(entries, marksClock).map((group) => ({ ...seeker, group }));
         const own = matches.filter((match) => this.isWhole(match));
         for (const match of own) whole.push(match);
-        // Beside a whole bus, a part of one is a module's own copy of some of its signals.
+        // Beside a whole bus, a small part of one is a module's own copy of some of its signals.
         if (own.length === 0) for (const match of matches) partial.push(match);
-        else for (const match of matches) if (match.group.roles.size > 5 && !own.includes(match)) partial.push(match);
+        else for (const match of matches) if (match.group.roles.size > 3 && !own.includes(match)) partial.push(match);
       }
       const winners = this.claim(whole, claimed);
       let fields: FieldFinder<S> | undefined;
       for (const match of winners) {
         const { base, group } = match;
         const seeksFields = base.payload !== undefined && !this.mapped.has(base.payload);
-        if (seeksFields) fields ??= new FieldFinder(unclaimed());
+        if (seeksFields) fields ??= new FieldFinder(region.entries, claimed);
         const bus = this.candidate(region, match, (seeksFields && fields?.fieldsOf(group, base)) || []);
         for (const lane of this.vet({ ...bus, isWiring: this.isWiring(match, winners) }, group, region))
           found.push(lane);
@@ -136,7 +139,7 @@ export class BusFinder<S extends Bindable<S>> {
     if (!meetsNeeds(base, { has: (role) => roles.has(role) || this.mapped.has(role) })) return false;
     // `addr`, `write` and `write_data` are no sign of a standard that has names of its own.
     const hasOwnNames = !base.guess && !base.needs.flat().every(isEveryday) && !this.set.isRequested(base);
-    if (hasOwnNames && [...roles.values()].every((member) => isEveryday(spellingOf(member)))) return false;
+    if (hasOwnNames && ![...roles.values()].some(isTelling)) return false;
     // Where `--map` names the whole handshake, only the bus that those signals belong to is meant.
     const isMapped = ({ signal }: Wire<S>): boolean => [...this.mapped.values()].some((each) => each.signal === signal);
     return !meetsNeeds(base, this.mapped) || [...roles.values()].some(isMapped);
@@ -292,6 +295,10 @@ export class BusFinder<S extends Bindable<S>> {
 
 /** Whether a signal such as `tvalid_reg` has a plain `tvalid` beside it, of which it is an inner copy. */
 function hasPlainNamesake<S>({ entries }: Region<S>, lead: Member<S>): boolean {
-  const endings = ["", "_i", "_o"].map((mark) => spellingOf(lead) + mark);
-  return entries.some(({ name }) => endings.some((ending) => name.endsWith(ending)));
+  const [prefix, role] = [lead.name.slice(0, lead.reading.from), spellingOf(lead)];
+  return entries.some(({ name }) => {
+    const plain = name.replace(/_[io]$/, "");
+    const other = plain.endsWith(role) ? plain.slice(0, -role.length) : undefined;
+    return other === prefix || (!!other && !!prefix && (other.endsWith(prefix) || prefix.endsWith(other)));
+  });
 }

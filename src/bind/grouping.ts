@@ -314,17 +314,19 @@ export class Grouper<S extends Bindable<S>> {
       (this.protocol.guess || (reading.isRunTogether && reading.letters < 4))
     )
       return true;
-    const isSplit = !reading.isJoined && /^[a-z]{1,2}[^a-z]/i.test(name.slice(reading.from));
+    const isSplit = !reading.isJoined && /^[a-z]{1,2}[^a-z.]/i.test(name.slice(reading.from));
     return isSplit && lead.isJoined && lead.letters > 3 && !role.includes("_") && !this.protocol.bits.includes(role);
   }
 }
 
 /** Whether everyday names are paired in a way that only a payload makes believable, as `in_valid` and `out_ready` are. */
-export function isOddPair<S>({ lead, roles, pairing }: Group<S>): boolean {
+export function isOddPair<S extends Bindable<S>>({ lead, roles, pairing }: Group<S>): boolean {
   const ours = lead.reading;
-  return [...roles.values()].some(({ signal, reading: theirs }) => {
+  return [...roles.values()].some((member) => {
+    const { signal, reading: theirs } = member;
     if (signal === lead.signal || pairing) return false;
     if (without(ours.sides, theirs.sides).some((side) => !isFlowMark(side))) return true;
+    if (portOf(lead) && portOf(member) && portOf(lead) !== portOf(member)) return false;
     const namesStream = (reading: Reading): boolean => Boolean(reading.direction?.isWord && reading.direction.isPrefix);
     if (namesStream(ours) || namesStream(theirs)) return ours.direction?.isIn !== theirs.direction?.isIn;
     return ours.direction?.isWord === false && ours.direction.isIn === theirs.direction?.isIn;

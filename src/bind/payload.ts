@@ -1,5 +1,6 @@
 // Finds the fields of a channel that no standard names: the signals that are named like its `valid`, with another
 // word in that place. Names say how sure each one is, and the traffic has the last word on all but the surest.
+import type { ScopeOf } from "../base/index.js";
 import type { Protocol } from "../diagram/index.js";
 import { type Bindable, type Wire, wireWidth } from "./binding.js";
 import { isControlName } from "./control-names.js";
@@ -57,15 +58,15 @@ export class FieldFinder<S extends Bindable<S>> {
   /** The prefixes of all that is named like a `valid`. A signal belongs to the longest that it has. */
   private readonly channels = new Set<string>();
 
-  constructor(entries: readonly Entry<S>[]) {
-    this.named = entries.map((entry, order) => {
+  constructor(entries: readonly Entry<S>[], claimed: ReadonlySet<S>) {
+    const all = entries.map((entry, order) => {
       const words = wordsOf(entry.name);
       const at = words.findIndex((word) => word === "valid" || word === "vld");
       if (at > 0 && !words.slice(0, at).some((word) => FILLERS.has(word)))
         this.channels.add(spaced(words.slice(0, at)));
       return { ...entry, words, text: spaced(words), order };
     });
-    this.named.sort((a, b) => (a.text < b.text ? -1 : 1));
+    this.named = all.filter(({ signal }) => !claimed.has(signal)).sort((a, b) => (a.text < b.text ? -1 : 1));
   }
 
   /** In the order declared. */
@@ -127,6 +128,16 @@ interface Channel {
   readonly dataNames: readonly string[];
 }
 
+/** Whether a scope is small, and has no sign of logic of its own. */
+function isInterface<S>({ signals, scopes }: ScopeOf<S>): boolean {
+  if (
+    signals.size > MOST_INTERFACE_SIGNALS ||
+    [...scopes.values()].some((inner) => inner.scopes.size > 0 || [...inner.signals.keys()].some(isControlName))
+  )
+    return false;
+  return [...signals.keys()].filter((name) => wordsOf(name).some((word) => STATE.has(word))).length <= 2;
+}
+
 function channelOf<S extends Bindable<S>>(
   { name, signal, reading }: Member<S>,
   { payload = "", aliases }: Protocol,
@@ -138,7 +149,7 @@ function channelOf<S extends Bindable<S>>(
   const hasWords = local.some((word) => !COMMON.has(word)) || after.some((word) => !DIRECTIONS.has(word));
   // A scope whose names have marks of direction is a module, and no struct or interface.
   const isRecord = dot >= 0 && direction?.isPrefix !== false && local.length + after.length === 0;
-  const isSmall = local.length + after.length === 0 && signal.scope.signals.size <= MOST_INTERFACE_SIGNALS;
+  const isSmall = local.length + after.length === 0 && isInterface(signal.scope);
   return {
     ...{ before, after, from },
     prefix: isRunTogether ? spaced(before).trimEnd() : spaced(before),
