@@ -31,7 +31,7 @@ export const OPTIONS = {
   loadDiagrams: ["file", "params"],
   parseDiagrams: ["file", "params"],
   loadProject: [...BINDING, "config", "files", "strict"],
-  checkDump: [...CHECKING, "onProgress"],
+  checkDump: [...CHECKING, "onProgress", "ruleThreads"],
   checkDumps: [...CHECKING, "jobs", "shard", "slurm", "sbatch", "slurmDir", "onStatus", "onNotice"],
   proveDesign: [
     ...SELECTION,

@@ -21,7 +21,7 @@ function addFarmOptions(command: Command): Command {
   return command
     .option(
       "-j, --jobs <n>",
-      "dumps to check at once (default: one a core; with --slurm, 100)",
+      "dumps to check at once (default: one a core; with --slurm, 100); for one dump, threads to share its buses (default: 1)",
       wholeNumber(1, 100_000),
     )
     .option("--shard <i/n>", "check share I of N of the dumps; `rtd merge` joins the saved reports", parseShard)

@@ -94,7 +94,7 @@ export async function runCheck(paths: readonly string[], flags: CheckFlags): Pro
   const line = progressLine();
   const check = async (): Promise<FarmReport> => {
     if (isLoneDump(dumps, flags))
-      return checkTraffic(dumps[0], { ...options, onProgress: progressOf(dumps[0], line.show) });
+      return checkTraffic(dumps[0], { ...options, ruleThreads: jobs, onProgress: progressOf(dumps[0], line.show) });
     const { checkDumps } = await import("../../farm/index.js");
     const farm = { jobs, shard, slurm, sbatch, slurmDir, onStatus: line.show, onNotice: console.error };
     return checkDumps(dumps, { ...options, ...farm });
