@@ -1,7 +1,18 @@
 // Decides whether goals can be reached on one constrained system, by racing the portfolio. What one goal teaches
 // helps the others, and no answer is given until it has been checked.
 import { createHash } from "node:crypto";
-import { cutRun, FALSE, type Literal, play, type Run, writeAiger } from "../aig/index.js";
+import {
+  type Aig,
+  cutRun,
+  FALSE,
+  framesOf,
+  type Literal,
+  markCone,
+  nodeOf,
+  play,
+  type Run,
+  writeAiger,
+} from "../aig/index.js";
 import { cached } from "../base/index.js";
 import { RelaxedConstraint } from "./abstraction.js";
 import { isConfirmed } from "./certificate.js";
@@ -89,6 +100,20 @@ class Attempt {
   }
 }
 
+/** The run without the stretches that end in the state where they began, as far as the roots can tell. */
+function withoutDetours(aig: Aig, run: Run, roots: readonly Literal[]): Run {
+  const cone = markCone(aig, roots);
+  const latches = aig.latches.map(({ literal }) => literal).filter((literal) => cone[nodeOf(literal)]);
+  const states = Array.from(framesOf(aig, run), (values) => latches.map((latch) => values.bit(latch)).join(""));
+  const lastVisits = new Map(states.map((state, frame) => [state, frame]));
+  const inputs: Run["inputs"][number][] = [];
+  for (let frame = 0; frame < states.length; frame++) {
+    frame = lastVisits.get(states[frame]) ?? frame;
+    inputs.push(run.inputs[frame]);
+  }
+  return { latches: run.latches, inputs };
+}
+
 export class ModelChecker {
   private readonly constraint: Literal;
   private readonly simulated = new Map<Literal, Run>();
@@ -128,8 +153,9 @@ export class ModelChecker {
     return effort.symmetric ? this.raceOnce(goal, effort) : this.race(this.attempt(goal), effort);
   }
 
-  /** A shortest run to the goal if one is found quickly, else this one. */
-  async shorten(goal: Literal, run: Run, signal: AbortSignal): Promise<Run> {
+  /** A shortest run to the goal if one is found quickly, else this one without its detours. */
+  async shorten(goal: Literal, found: Run, signal: AbortSignal): Promise<Run> {
+    const run = withoutDetours(this.system.aig, found, [goal, this.constraint]);
     if (run.inputs.length === 1) return run;
     const answer = await this.race(this.attempt(goal, run.inputs.length - 1), { signal, searchOnly: true });
     return answer.kind === "reached" ? answer.run : run;

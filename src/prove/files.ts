@@ -67,13 +67,15 @@ export class ProofFiles {
 
   constructor(
     private readonly plan: ProofPlan,
+    /** The same plan with its queues and counters as they are written. */
+    private readonly fullPlan: () => ProofPlan,
     private readonly options: ProveOptions,
   ) {}
 
   writeProduct(): void {
     const path = this.options.emit;
     if (path === undefined) return;
-    writeWhole(path, emitProduct(this.plan, productWriter(path)));
+    writeWhole(path, emitProduct(this.fullPlan(), productWriter(path)));
     this.written.push({ kind: "product", path });
   }
 
@@ -93,7 +95,7 @@ export class ProofFiles {
   async writeWitness(outcomes: readonly (readonly Outcome[])[], clock: ProofClock): Promise<void> {
     const { witness } = this.options;
     if (witness === undefined) return;
-    const { product, diagrams } = this.plan;
+    const { product, diagrams } = this.fullPlan();
     const partsOf = (target: DiagramTarget) => outcomes[diagrams.indexOf(target)].map(({ part }) => part);
     const starting = diagrams.filter((target) =>
       partsOf(target).some(({ kind, verdict }) => kind === "start" && verdict === "proved"),
@@ -102,7 +104,7 @@ export class ProofFiles {
     const together = sound.length > 0 ? sound : starting;
     const groups = isFolder(witness) ? starting.map((target) => [target]) : together.length > 0 ? [together] : [];
     if (groups.length === 0) this.warnings.push("no witness was written, since no diagram is known to start and end");
-    const schedule = new Schedule(this.plan, clock);
+    const schedule = new Schedule(this.fullPlan(), clock);
     for (const targets of groups) {
       const found = await findWitness(schedule, targets, clock.deadline);
       const missed = targets.filter((target) => !found?.passing.includes(target)).map(({ heading }) => heading.diagram);

@@ -2,7 +2,7 @@
 import { not, type Run } from "../aig/index.js";
 import { checkNonZeno, NoAnswer } from "../engines/index.js";
 import { wordsOf } from "../rtl/index.js";
-import type { DiagramTarget, ProofPlan, Target } from "./plan.js";
+import type { ProofPlan } from "./plan.js";
 import { bindCondition, parseCondition } from "./product/conditions.js";
 
 export interface TimeCheck {
@@ -10,8 +10,8 @@ export interface TimeCheck {
   readonly nonzeno?: boolean;
   /** To a state where time is stuck. */
   readonly run?: Run;
-  /** The diagrams whose own `tick` is what was checked. */
-  readonly covers: ReadonlySet<Target>;
+  /** The positions of the diagrams whose own `tick` is what was checked. */
+  readonly covers: ReadonlySet<number>;
   readonly warnings: readonly string[];
 }
 
@@ -28,9 +28,9 @@ export function planTimeCheck(
     const advances = product.circuitOf(bindCondition(condition, target.binding, roles.space, claim)).begin;
     return { target, literal: aig.and(step, advances), isTick: advances === aig.and(not(abort), tick) };
   });
-  const covers = new Set<DiagramTarget>(questions.filter(({ isTick }) => isTick).map(({ target }) => target));
+  const covers = new Set(questions.filter(({ isTick }) => isTick).map(({ target }) => diagrams.indexOf(target)));
   const warnings = timed
-    .filter((target) => !covers.has(target))
+    .filter((target) => !covers.has(diagrams.indexOf(target)))
     .map(
       ({ binding: { diagram } }) =>
         `--nonzeno ${text} is not the tick of ${diagram.name}, which is ${diagram.written.tick}`,

@@ -1,7 +1,7 @@
 // A whole proof: reads the design, binds the claim, settles its parts within the time, and writes the report.
 import { availableParallelism } from "node:os";
 import { writeAiger } from "../aig/index.js";
-import { InputError, stampShard, takeShard } from "../base/index.js";
+import { InputError, lazy, stampShard, takeShard } from "../base/index.js";
 import { drawingKey, drawingOf } from "../diagram/index.js";
 import { type Abc, openAbc, pause, Scheduler, scoped } from "../engines/index.js";
 import { findSlang, loadNetlist, type Netlist, type RtlSources } from "../rtl/index.js";
@@ -14,7 +14,7 @@ import { type ProofPlan, planProof, type Task } from "./plan.js";
 import { AS_WRITTEN } from "./product/product.js";
 import { castRoles } from "./product/roles.js";
 import { bitsOf } from "./product/signals.js";
-import { Refinement } from "./refinement.js";
+import { firstPrecision, Refinement } from "./refinement.js";
 import { listAssumptions, listWarnings } from "./remarks.js";
 import type { ProveReport, ProveResult, Unproved } from "./results.js";
 import { type Outcome, ProofClock } from "./schedule.js";
@@ -57,7 +57,7 @@ function resultsOf(
   return targets.map((target, position) => {
     const parts = outcomes[position].map(({ part }) => part);
     const failures = outcomes[position].flatMap(({ replayed }) => replayed?.failure ?? []);
-    const decided = time?.nonzeno !== undefined && time.covers.has(target);
+    const decided = time?.nonzeno !== undefined && time.covers.has(position);
     return {
       ...target.heading,
       ...findingsOf(parts, failures, parts.length === target.obligations.length),
@@ -79,15 +79,17 @@ function untested(results: readonly ProveResult[]): Unproved[] {
 
 async function proveNetlist(netlist: Netlist, options: ProveOptions, clock: ProofClock): Promise<Findings> {
   const { shard } = options;
-  const plan = planProof(castRoles(netlist, options), options, AS_WRITTEN);
+  const roles = castRoles(netlist, options);
+  const plan = planProof(roles, options, firstPrecision(options));
+  const written = lazy(() => planProof(roles, options, AS_WRITTEN));
   const stamp = shard && (await stampShard(shard, plan.tasks.map(nameOf), fingerprint(plan, options)));
-  const checkTime = options.nonzeno === undefined ? undefined : planTimeCheck(plan, options.nonzeno);
+  const checkTime = options.nonzeno === undefined ? undefined : planTimeCheck(written(), options.nonzeno);
   const asksTime = checkTime !== undefined && (shard?.index ?? 1) === 1;
   const tasks = shard ? takeShard(plan.tasks, shard) : plan.tasks;
-  const files = new ProofFiles(plan, options);
+  const files = new ProofFiles(plan, written, options);
   files.writeProduct();
 
-  const refinement = new Refinement(plan, new Set(tasks.map(({ index }) => index)), options, clock);
+  const refinement = new Refinement(plan, written, new Set(tasks.map(({ index }) => index)), options, clock);
   const [time] = await Promise.all([asksTime ? checkTime(clock.deadline) : undefined, refinement.run()]);
   const outcomes = plan.targets.map((): Outcome[] => []);
   for (const { index, position } of tasks) {
@@ -98,7 +100,6 @@ async function proveNetlist(netlist: Netlist, options: ProveOptions, clock: Proo
   files.writeCounterexamples(outcomes, time?.run);
 
   const results = resultsOf(plan, outcomes, time);
-  const { roles } = plan.product;
   const idle = untested(results);
   return {
     top: netlist.top.name,

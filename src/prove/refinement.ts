@@ -3,6 +3,7 @@
 // A counterexample from any of them is real. A proof counts only if no run outgrows the product's sizes, with one
 // exception: where a design takes more requests than were counted, its proof stands under that limit, which the report
 // states, and bugs are sought beyond it.
+import { setMaxListeners } from "node:events";
 import { FALSE } from "../aig/index.js";
 import { InputError } from "../base/index.js";
 import { type Answer, scoped, simulate } from "../engines/index.js";
@@ -17,9 +18,12 @@ const GROWTH = 4;
 const FIRST_SIZE = 4;
 /** Beyond this a user's queues and counters have the sizes that are written. */
 const LAST_SIZE = 16;
-/** The first limit is a fallback for designs that are too hard under the second. */
-const FIRST_LIMIT = 2;
+/** The lower limits are fallbacks, for designs that are too hard under the usual one. */
+const FIRST_LIMIT = 1;
+const MIDDLE_LIMIT = 2;
 const USUAL_LIMIT = 4;
+/** In first turns: a design that is settled this soon under the first limit skips the middle one. */
+const EASY_TURNS = 3;
 /** Counters that random runs keep below this are taken to be bounded by the design, and worth a proof with no limit. */
 const MOST_BOUND = 64;
 /** In first turns: the time for raising a limit under which everything is settled. */
@@ -34,61 +38,70 @@ const DEEP_SEARCH_ROUNDS = 2;
 
 type CutAnswers = Record<Cut, Answer["kind"]>;
 
+export function firstPrecision({ inductive, outstanding = FIRST_LIMIT }: ProveOptions): Precision {
+  // An induction is about every state of the counters, and a limit would change what it means.
+  return inductive ? AS_WRITTEN : { ...AS_WRITTEN, queues: FIRST_SIZE, counters: FIRST_SIZE, outstanding };
+}
+
 export class Refinement {
   /** By the index of the task. */
   readonly outcomes = new Map<number, Outcome>();
-  /** The least precise model that the verdicts rest on. */
-  roles: Roles;
+  private roles: Roles;
   private precision: Precision;
   /** The tasks that no larger product could settle any better. */
   private readonly final = new Set<number>();
-  private beyond: Promise<number> | undefined;
+  private readonly stopBeyond = new AbortController();
+  private beyond: { readonly bound: number; readonly done: Promise<void> } | undefined;
 
-  /** `written` is the plan at full size, and `indices` are those of the tasks to settle. */
+  /** `first` is the plan at the first precision, and `written` that at full size. `indices` are of the tasks to settle. */
   constructor(
-    private readonly written: ProofPlan,
+    private readonly first: ProofPlan,
+    private readonly written: () => ProofPlan,
     private readonly indices: ReadonlySet<number>,
     private readonly options: ProveOptions,
     private readonly clock: ProofClock,
   ) {
-    const small = {
-      ...AS_WRITTEN,
-      queues: FIRST_SIZE,
-      counters: FIRST_SIZE,
-      outstanding: options.outstanding ?? FIRST_LIMIT,
-    };
-    const remembers = written.product.allCircuits.some(
-      ({ counters, capacities }) => counters.length + capacities.length > 0,
-    );
-    // An induction is about every state of the counters, and a limit would change what it means.
-    this.precision = remembers && !options.inductive ? small : AS_WRITTEN;
-    this.roles = written.product.roles;
+    this.precision = first.product.precision;
+    this.roles = first.product.roles;
   }
 
   async run(): Promise<void> {
     const { clock } = this;
-    await scoped(clock.signal, async (signal) => {
-      const isLimited = await this.settleOpen(signal);
-      const bound = await this.beyond;
-      if (!isLimited || this.options.outstanding !== undefined) return;
-      await scoped(signal, async (raising, stop) => {
-        void clock.wait(RAISING_TURNS, raising).then(stop);
-        const limits = [USUAL_LIMIT, ...(bound && bound > USUAL_LIMIT && bound < MOST_BOUND ? [bound] : [])];
-        for (const outstanding of limits) {
-          if (raising.aborted || clock.isRefuted) return;
-          this.precision = { ...this.precision, outstanding };
-          if (!(await this.settleOpen(raising))) return;
-        }
-      });
+    const began = performance.now();
+    const isLimited = await this.settleOpen(clock.signal);
+    const isEasy = performance.now() - began < EASY_TURNS * clock.scheduler.unitMs;
+    const bound = this.beyond?.bound ?? 0;
+    const limits = [
+      ...(isEasy ? [] : [MIDDLE_LIMIT]),
+      USUAL_LIMIT,
+      ...(bound > USUAL_LIMIT && bound < MOST_BOUND ? [bound] : []),
+    ];
+    await scoped(clock.signal, async (raising, stop) => {
+      void clock.wait(RAISING_TURNS, raising).then(stop);
+      for (const outstanding of isLimited && this.options.outstanding === undefined ? limits : []) {
+        if (raising.aborted || clock.isRefuted) return;
+        this.precision = { ...this.precision, outstanding };
+        if (!(await this.settleOpen(raising))) return;
+      }
     });
+    if (!this.isLimited) this.stopBeyond.abort();
+    await this.beyond?.done;
+  }
+
+  /** Whether any verdict rests on a limit. */
+  private get isLimited(): boolean {
+    return [...this.outcomes.values()].some(({ part }) => part.outstanding !== undefined);
   }
 
   /** Settles the open tasks under the present limit, and says whether any verdict rests on it. */
   private async settleOpen(signal: AbortSignal): Promise<boolean> {
     const done = new Set(this.final);
     for (;;) {
-      const isWritten = this.precision === AS_WRITTEN && this.roles === this.written.product.roles;
-      const plan = isWritten ? this.written : planProof(this.roles, this.options, this.precision);
+      const { precision, roles } = this.first.product;
+      const plan =
+        this.precision === precision && this.roles === roles
+          ? this.first
+          : planProof(this.roles, this.options, this.precision);
       const tasks = plan.tasks.filter(
         ({ index }) => this.indices.has(index) && !done.has(index) && !this.final.has(index),
       );
@@ -105,9 +118,7 @@ export class Refinement {
         }
         if (!isTooSmall && !outcome.needs) done.add(index);
       }
-      if (signal.aborted || !this.refine([...outcomes.values()], cuts)) {
-        return [...this.indices].some((index) => this.outcomes.get(index)?.part.outstanding !== undefined);
-      }
+      if (signal.aborted || !this.refine([...outcomes.values()], cuts)) return this.isLimited;
     }
   }
 
@@ -161,7 +172,7 @@ export class Refinement {
         const kind = await this.canOutgrow(schedule, "outstanding", checking);
         if (kind !== "never" && !signal.aborted) {
           this.beyond ??= this.searchBeyondLimit();
-          this.beyond.catch(stop);
+          this.beyond.done.catch(stop);
         }
         return kind;
       });
@@ -182,17 +193,25 @@ export class Refinement {
   }
 
   /** Looks for failures at full size, on random runs and by a bounded search. Gives a bound on the counts that it saw. */
-  private async searchBeyondLimit(): Promise<number> {
-    const { written, clock } = this;
+  private searchBeyondLimit(): { bound: number; done: Promise<void> } {
+    const [written, clock] = [this.written(), this.clock];
     const schedule = new Schedule(written, clock);
     const mayFail = ({ index, obligation: { kind } }: Task): boolean =>
       this.indices.has(index) && !this.final.has(index) && kind !== "start" && kind !== "capacity";
     const tasks = written.tasks.filter(mayFail);
     const everSet = schedule.survey(tasks, ...DEEP_SURVEY);
-    const effort = { signal: clock.signal, searchOnly: true, rounds: DEEP_SEARCH_ROUNDS };
-    await schedule.settle(tasks, effort, ({ index }, outcome) => outcome.replayed && this.record(index, outcome, true));
+    const signal = AbortSignal.any([clock.signal, this.stopBeyond.signal]);
+    setMaxListeners(0, signal);
+    const effort = { signal, minor: true, searchOnly: true, rounds: DEEP_SEARCH_ROUNDS };
     const counters = written.product.allCircuits.flatMap((circuit) => circuit.counters);
-    return 2 ** Math.max(0, ...counters.map((bits) => 1 + bits.findLastIndex((bit) => everSet.has(bit)))) - 1;
+    return {
+      bound: 2 ** Math.max(0, ...counters.map((bits) => 1 + bits.findLastIndex((bit) => everSet.has(bit)))) - 1,
+      done: schedule.settle(
+        tasks,
+        effort,
+        ({ index }, outcome) => outcome.replayed && this.record(index, outcome, true),
+      ),
+    };
   }
 
   private record(index: number, outcome: Outcome, isFinal: boolean): void {

@@ -85,7 +85,9 @@ export function listAssumptions(plan: ProofPlan, results: readonly ProveResult[]
     .flatMap(({ diagram }) => expressionsIn(diagram))
     .some((one) => one.kind === "call" && one.name === "known");
   const isLive = proved.some(({ diagram }) => diagram.mustFinish);
-  const queues = [...proved, ...assumed].filter((binding) => plan.product.circuitOf(binding).capacities.length > 0);
+  const queues = [...proved, ...assumed].filter(
+    (binding) => plan.product.circuitOf(binding).automaton.capacities.length > 0,
+  );
   const limits = results.flatMap(({ outstanding }) => outstanding ?? []);
   const lists: [Assumption["kind"], readonly string[]][] = [
     ["design", netlist.assumptions],

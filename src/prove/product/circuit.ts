@@ -86,11 +86,15 @@ export class AutomatonCircuit {
     this.learnedWidth = this.widthOf(learned);
 
     const definitions = new Definitions(shared);
-    const counters = shared.registers.filter((each) => !this.unknowns.has(each.name) && definitions.isCounter(each));
-    const narrowed = counters.filter(({ like }) => mostCount < 2 ** like.width - 1);
+    const counters = shared.registers.flatMap((register) => {
+      const from = this.unknowns.has(register.name) ? undefined : definitions.countFrom(register);
+      return from === undefined ? [] : { register, from };
+    });
+    const narrowed = counters.filter(({ register, from }) => mostCount < 2 ** (register.like.width - from) - 1);
     const state = history.latchesOf(shared, `${step} ${mostCount}`, sampling.signal, (register) => {
       const width = this.widthOf([register]);
-      return { width, stored: narrowed.includes(register) ? bitLength(mostCount) : width };
+      const counter = narrowed.find((each) => each.register === register);
+      return { width, stored: counter ? counter.from + bitLength(mostCount) : width };
     });
     this.unpack(shared.registers, state, this.shared);
     const gates = this.evaluate(shared.wires, this.shared, new Map());
@@ -115,10 +119,12 @@ export class AutomatonCircuit {
       exceeded: aig.and(step, gates.bit(each.exceeded)),
     }));
     this.capacities = capacities.filter(({ shortened }) => !shortened);
-    this.counters = counters.map((register) => wordOf(before, register));
+    this.counters = counters.map(({ register, from }) => wordOf(before, register).slice(from));
     this.overflows = {
       queues: capacities.filter(({ shortened }) => shortened).map(({ exceeded }) => exceeded),
-      counters: narrowed.map((register) => aig.and(step, not(isBelow(aig, wordOf(after, register), mostCount + 1)))),
+      counters: narrowed.map(({ register, from }) =>
+        aig.and(step, not(isBelow(aig, wordOf(after, register).slice(from), mostCount + 1))),
+      ),
     };
   }
 

@@ -22,19 +22,28 @@ export class Definitions {
     return logic.kind === "reference" ? this.registers.get(logic.name) : undefined;
   }
 
-  /** Whether a register counts events: its value is made from itself and single bits, by adding and taking away. */
-  isCounter(register: Register<SizedLogic>): boolean {
+  /**
+   * If a register counts events, the bit at which its count begins. It is either made from itself and single bits, by
+   * adding and taking away, or else is loaded with anything and counts down in its high bits.
+   */
+  countFrom(register: Register<SizedLogic>): number | undefined {
+    if (register.timer) return undefined;
     const terms = new Set([register.next]);
-    let [adds, loops] = [false, false];
+    let [adds, loops, isLoaded] = [false, false, false];
+    const steps = new Set<bigint | undefined>();
     for (const term of terms) {
       if (term.width === 1 || (term.kind === "constant" && term.value <= 1n)) continue;
       const sources = this.sourcesOf(term);
-      if (!sources) return false;
+      isLoaded ||= !sources;
       adds ||= term.kind === "binary" && term.operator === "+";
       loops ||= this.registerOf(term) === register;
-      for (const source of sources) terms.add(source);
+      if (term.kind === "binary" && term.operator === "-")
+        steps.add(term.right.kind === "constant" ? term.right.value : undefined);
+      for (const source of sources ?? []) terms.add(source);
     }
-    return adds && loops && !register.timer;
+    if (!loops || adds) return loops && !isLoaded ? 0 : undefined;
+    const bit = steps.size === 1 ? Math.log2(Number([...steps][0])) : undefined;
+    return Number.isInteger(bit) ? bit : undefined;
   }
 
   /** The values that a term passes on, adds or subtracts. Nothing if it does anything else with them. */
