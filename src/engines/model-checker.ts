@@ -121,6 +121,7 @@ export class ModelChecker {
   private readonly lemmas = new Map<string, Lemma>();
   /** A rival that can prove gets a full share of the time for as long as it has earned one. */
   private readonly credit = new Map<Engine, number>();
+  private posing: Promise<void> = Promise.resolve();
   private readonly batches = new Map<string, Member[]>();
   private readonly byProblem = new Map<string, Promise<Answer | undefined>>();
 
@@ -212,6 +213,10 @@ export class ModelChecker {
   private async raceOnce(goal: Literal, effort: Effort): Promise<Answer> {
     // The lemmas are part of the problem that twins share, so later ones must not come in.
     const lemmas = this.shortestLemmas();
+    // A word has many bits, and posing them all at once would hold up every timer.
+    this.posing = this.posing.then(() => new Promise((resolve) => setImmediate(resolve)));
+    await this.posing;
+    if (effort.signal.aborted) return { kind: "unknown", frames: 0, seconds: 0 };
     const attempt = new Attempt(this.system, goal, () => lemmas);
     const { aig, goals } = attempt.questionFor(PORTFOLIO[0]).pose(true);
     const relaxed = attempt.relaxed("proof").literal;

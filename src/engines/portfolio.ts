@@ -141,7 +141,7 @@ const MOST_LATCHES = 512;
 const STATES: Engine = {
   name: "states",
   purpose: "proof",
-  stride: 3,
+  stride: 5,
   bulky: true,
   suits: ({ system, goal, constraint }) => {
     const { inputs, stateBits } = sizeOf(system.aig, [goal, constraint]);
@@ -149,7 +149,13 @@ const STATES: Engine = {
   },
   async run({ system, goal, constraint }, { signal }) {
     const cone = copyCone(system.aig, [goal, constraint]);
-    const words = system.registers?.map((bits) => bits.map(cone.map));
+    // Latches that are no part of a word are mostly control, which must come before the data that it selects.
+    const registers = system.registers?.map((bits) => bits.map(cone.map)) ?? [];
+    const inWords = new Set(registers.flat());
+    const words = [
+      ...cone.aig.latches.flatMap(({ literal }) => (inWords.has(literal) ? [] : [[literal]])),
+      ...registers,
+    ];
     const found = await decideByStates(cone.aig, cone.map(goal), signal, undefined, {
       constraints: [cone.map(constraint)],
       words,

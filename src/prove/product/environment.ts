@@ -151,7 +151,7 @@ export class Environments {
       aig,
       constraints: constraints.filter((literal) => literal !== TRUE),
       resets: hold.holding === FALSE ? [] : resets.flatMap((reset) => inputsForcedBy(aig, reset)),
-      registers: [...wordsOf(netlist), ...allCircuits.flatMap(({ counters }) => counters)],
+      registers: [...allCircuits.flatMap(({ counters }) => counters), ...wordsOf(netlist)],
       preferences: [not(resetsAgain), ...lapses.map(({ literal }) => not(literal))],
       words: [...groupBy(netlist.ports, ({ signal }) => signal).values()].map((bits) =>
         bits.map(({ literal }) => literal),
