@@ -158,6 +158,8 @@ function multiplex(instance: Instance, cell: Cell): Word | undefined {
       return pick(port("S")[0], port("B"), port("A"));
     case "$tribuf":
       return pick(port("EN")[0], port("A"), instance.free(width, "z", cell));
+    case "$_TBUF_":
+      return pick(port("E")[0], port("A"), instance.free(width, "z", cell));
     case "$bwmux": {
       const [selects, whenTrue, whenFalse] = ["S", "B", "A"].map(port);
       return selects.map((select, bit) => nets.choose(select, whenTrue[bit], whenFalse[bit]));

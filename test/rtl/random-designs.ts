@@ -168,6 +168,8 @@ export const PIECES = {
     "reg [3:0] v = 0; always @(posedge clk or posedge e) if (e) v <= a; else v <= v + 1; assign y = v;",
   "gated clock": () =>
     "reg on = 0, open = 0; reg [3:0] v = 0, w = 0; always @(posedge clk) begin on <= e; v <= a; end always @* if (!clk) open = on; wire gated = clk & open; always @(posedge gated) w <= v; assign y = w;",
+  gates: (dice) =>
+    `${dice.pick(["and", "nand", "or", "nor", "xor", "xnor"])} (y[0], e, f, a[0]); ${dice.pick(["buf", "not"])} (y[1], e); ${dice.pick(["bufif0", "bufif1", "notif0", "notif1"])} (y[2], e, f); assign y[11:3] = 0;`,
   latch: (dice) =>
     `reg [3:0] v; ${dice.pick(["always @*", "always_latch"])} if (e) v${dice.pick(["", "[1:0]"])} = a; assign y = v;`,
   "three-state": () => "assign y[3:0] = e ? a : 4'bz; assign y[3:0] = f ? b : 4'bz; assign y[11:4] = 0;",
