@@ -250,19 +250,19 @@ export async function readWithSlang(sources: SourceSet, yosys: Yosys, watch: Wat
       edits.push(...repeats);
       continue;
     }
-    for (const instance of elaboration.instances) top.flattened.push(instance);
-    const remarks = [
-      ...(keepsAssumptions ? [] : elaboration.asserting).map(
-        (path) => ["the RTL's own assertions and covers are ignored", pathOf(path)] as const,
-      ),
-      ...ports.map(
-        ({ name, settings }) =>
-          [
-            "an interface port has its default parameters, but for those that the top has too and -G PORT.NAME",
-            [name, ...settings].join(" "),
-          ] as const,
-      ),
-    ];
+    const ignored = keepsAssumptions ? [] : elaboration.asserting;
+    const remarks = ignored.map((path): [string, string] => [
+      "the RTL's own assertions and covers are ignored",
+      pathOf(path),
+    ]);
+    for (const instance of elaboration.instances) {
+      const { path, parameters } = instance;
+      // An interface port was made an instance only for Yosys's sake.
+      const port = path.length === 1 && ports.find(({ name }) => name === path[0].replace(/\[.*/, ""));
+      if (!port) top.flattened.push(instance);
+      else if (parameters.length > 0)
+        remarks.push([`an interface port has ${parameters.join(", ")}, which -G PORT.NAME sets`, port.name]);
+    }
     return { reader: `read_slang in ${yosys.name}`, modules, top, remarks };
   }
 }

@@ -51,10 +51,17 @@ export interface Variable extends Declaration {
   readonly indexSigns: Map<number, Set<boolean>>;
 }
 
+export interface ModuleInstance {
+  readonly path: readonly string[];
+  readonly module: string;
+  /** Those that can be set, each as `NAME=value`. */
+  readonly parameters: readonly string[];
+}
+
 export interface Elaboration {
   /** By `keyOf` their paths below the top. */
   readonly variables: ReadonlyMap<string, Variable>;
-  readonly instances: readonly { readonly path: readonly string[]; readonly module: string }[];
+  readonly instances: readonly ModuleInstance[];
   /** Of the top. A `localparam` cannot be set. */
   readonly parameters: ReadonlyMap<string, { readonly isLocal: boolean }>;
   /** The scopes that hold an assertion, and those with a block that waits for an event in its middle. */
@@ -81,6 +88,8 @@ const INTEGER_WIDTHS: Record<string, number | undefined> = {
 const TYPE_NAME = /(?:[^ ;[$]|\$(?!\[)|\[-?\d+\])*/y;
 
 const addressOf = (link = ""): number => Number.parseInt(link, 10);
+const describeParameter = ({ kind, isLocal, name, value, type }: AstNode): string[] =>
+  kind?.endsWith("Parameter") && !isLocal ? [`${name}=${value ?? type?.replace(/^\d+ /, "")}`] : [];
 const hasFields = (type: DataType): boolean => type.kind !== "vector";
 
 function arrayOf(element: DataType, [left, right]: readonly number[], packed: boolean): DataType {
@@ -162,7 +171,7 @@ interface Context {
 
 class TreeReader implements Elaboration {
   readonly variables = new Map<string, Variable>();
-  readonly instances: { path: readonly string[]; module: string }[] = [];
+  readonly instances: ModuleInstance[] = [];
   readonly parameters = new Map<string, { isLocal: boolean }>();
   readonly asserting: (readonly string[])[] = [];
   readonly waiting: (readonly string[])[] = [];
@@ -224,7 +233,7 @@ class TreeReader implements Elaboration {
         const { path } = inner(name);
         const module = node.body?.name ?? "";
         this.poll();
-        this.instances.push({ path, module });
+        this.instances.push({ path, module, parameters: node.body?.members?.flatMap(describeParameter) ?? [] });
         this.declareAll(node.body ?? {}, { path, module, outer: scope, typeParameters: new Map() });
         later(node.connections);
         break;

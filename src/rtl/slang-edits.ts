@@ -10,8 +10,6 @@ export const SPARE_PORT = "rtd_spare_port_";
 export interface InterfacePort {
   readonly name: string;
   readonly modport: string | undefined;
-  /** What its interface's parameters are set to, as Verilog. */
-  readonly settings: readonly string[];
 }
 
 /** The parameters that a module or an interface lists in its header, but for the local ones. */
@@ -62,7 +60,7 @@ export function instantiateInterfacePorts(sources: SourceSet): { ports: Interfac
     const overrides = settings.length > 0 ? `#(${settings.join(", ")})` : "";
     instances.push(` ${current.type} ${overrides} ${name} ${onOneLine(dimensions ?? "")} ();`);
     edits.push({ file: top.file, from, to, text: `input wire ${SPARE_PORT}${ports.length}` });
-    ports.push({ name, modport: current.modport, settings });
+    ports.push({ name, modport: current.modport });
   }
   if (top && ports.length > 0) edits.push({ file: top.file, from: top.body, to: top.body, text: instances.join("") });
   for (const [key] of sources.parameters) {

@@ -70,6 +70,7 @@ describe("the top's ports", () => {
       ...["clk:1", "data:2", "tag:2"].map((member) => `input t.l[1].${member}`),
       "output t.l[1].ready:1",
     ]);
+    expect(netlist.assumptions).toContain("an interface port has W=2, T=logic[1:0], which -G PORT.NAME sets (l)");
     expect([...netlist.top.signals.keys(), signalPath(netlist.clock.signal)]).toEqual(["y", "t.l[0].clk"]);
     expect(possibleValues(netlist, "y", [{ "l[1].tag": 2 }, {}])).toEqual([[0], [1]]);
   });
