@@ -16,12 +16,11 @@ const ROWS = [
 
 // Products are not part of the library's public face, so take them from the sources.
 const outfile = join(root, ".cache", `case-study-${process.pid}.mjs`);
-const contents = ["diagram", "netlist", "prove", "prove/reach"]
+const contents = ["aig", "diagram", "rtl", "engines", "prove"]
   .map((name) => `export * from "./src/${name}/index.ts";`)
   .join("");
-const { copyCone, countStates, loadDiagrams, loadNetlist, productWith, proveDesign } = await import(
-  await bundleSources(contents, outfile)
-);
+const { copyCone, countStates, loadDiagrams, loadNetlist, ModelChecker, openAbc, productWith, Scheduler } =
+  await import(await bundleSources(contents, outfile));
 rmSync(outfile);
 
 const files = ["master.v", "slave.v", "master_slave.v"].map((name) => join(root, "rtl", "master-slave", name));
@@ -47,20 +46,24 @@ function systemAlone() {
   return { aig: cone.aig, constraint: cone.map(reset) };
 }
 
-const parts = [];
-for (const method of ["monolithic", "decomposed"]) {
-  const { verdict, results } = await proveDesign(netlist, { diagrams: [read], method, jobs: 1 });
-  if (verdict !== "proved") throw new Error(`the ${method} proof ended with ${verdict}`);
-  parts.push(...results[0].parts);
+/** A proof shares its work among the parts, so each is put to the engines alone. */
+async function secondsToProve({ aig, constraint, goal }) {
+  const abc = openAbc();
+  const checker = new ModelChecker({ aig, constraints: [constraint] }, new Scheduler(abc, 1));
+  const { kind, seconds } = await checker.decide(goal, { signal: new AbortController().signal });
+  abc.close();
+  if (kind !== "never") throw new Error(`a part of the read diagram ended with ${kind}`);
+  return seconds;
 }
 
 const rows = [];
 for (const [title, part, variables, paperStates] of ROWS) {
-  const { aig, constraint } = part ? productWith(netlist, read, part) : systemAlone();
+  const product = part ? productWith(netlist, read, part) : systemAlone();
+  const { aig, constraint } = product;
   const start = performance.now();
   const states = await statesAfterReset(aig, constraint);
   const seconds = (performance.now() - start) / 1000;
-  const proof = part ? formatSeconds(parts.find(({ name }) => name === part).seconds) : "";
+  const proof = part ? formatSeconds(await secondsToProve({ ...product, aig: aig.clone() })) : "";
   const name = part && part !== "all parts" ? `${title}, \`${part}\`` : title;
   const [ours, theirs] = [states, paperStates].map((count) => count.toLocaleString("en"));
   rows.push([name, aig.latches.length, ours, formatSeconds(seconds), proof, variables, theirs]);

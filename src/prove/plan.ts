@@ -1,21 +1,25 @@
 // Lists the parts of a proof on one product. Their order depends on the claim alone, so that shards, and products of
 // different precision, agree on what each index means.
+import { type Aig, copyCone, type Literal } from "../aig/index.js";
 import { cannotFail } from "../automata/index.js";
+import { InputError } from "../base/index.js";
 import { describeSources } from "../bind/index.js";
+import type { Diagram } from "../diagram/index.js";
+import type { Netlist } from "../rtl/index.js";
 import { NO_PLACE } from "../transactions/index.js";
 import { waitOf } from "./obligations/finish.js";
 import { flowFailure, flowObligations } from "./obligations/flow.js";
 import { inductionObligations } from "./obligations/induction.js";
 import type { Counterexample, Obligation } from "./obligations/obligation.js";
-import { safetyObligations } from "./obligations/safety.js";
+import { ALL_PARTS, safetyObligations } from "./obligations/safety.js";
 import { neverFails, StartObligations } from "./obligations/start.js";
 import { Subject } from "./obligations/subject.js";
 import type { Claim } from "./options.js";
 import { type Environment, Environments } from "./product/environment.js";
 import { fairRuns, parseFairness } from "./product/fairness.js";
 import { type Flow, itemizationsOf } from "./product/flow.js";
-import { type Precision, Product } from "./product/product.js";
-import type { Roles } from "./product/roles.js";
+import { AS_WRITTEN, type Precision, Product } from "./product/product.js";
+import { castRoles, type Roles } from "./product/roles.js";
 import { type DesignBinding, shapesOf } from "./product/signals.js";
 import { type Replayed, replayFailure, replayWitness, timeOf } from "./replay.js";
 import type { ProveResult } from "./results.js";
@@ -82,6 +86,25 @@ function flowTarget(product: Product, flow: Flow, environment: Environment): Tar
       return { failure, vcd: await replayWitness(product, [], run) };
     },
   };
+}
+
+/**
+ * The whole design together with the automaton of one part, in the loosest framing that is tried for it. The part
+ * `all parts` is the monolithic product. It is for measuring, as by counting states.
+ */
+export function productWith(
+  netlist: Netlist,
+  diagram: Diagram,
+  part: string,
+): { aig: Aig; constraint: Literal; goal: Literal } {
+  const claim: Claim = { diagrams: [diagram], method: part === ALL_PARTS ? "monolithic" : "decomposed" };
+  const { product, tasks } = planProof(castRoles(netlist, claim), claim, AS_WRITTEN);
+  const task = tasks.find(({ obligation }) => obligation.name === part);
+  if (!task) throw new InputError(`diagram ${diagram.name} has no part ${part}`);
+  const [goal] = task.obligation.probes();
+  const constraint = product.aig.all(task.target.environment.system.constraints);
+  const { aig, map } = copyCone(product.aig, [goal, constraint, ...netlist.registers.flatMap(({ bits }) => bits)]);
+  return { aig, constraint: map(constraint), goal: map(goal) };
 }
 
 export function planProof(roles: Roles, claim: Claim, precision: Precision): ProofPlan {

@@ -1,3 +1,4 @@
+// Each ABC, time limits, interrupts, and engines that err.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";

@@ -1,7 +1,8 @@
+// The case study's table against a plain search.
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Evaluator } from "../../src/aig/index.js";
 import { loadNetlist } from "../../src/rtl/index.js";
-import { Evaluator } from "../../src/sim/index.js";
 import { root, run } from "../support/run.js";
 
 test("the table's count for the system alone is what a plain search finds", async () => {

@@ -1,3 +1,4 @@
+// The master-slave system and its seeded bugs, in simulation and in proofs.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";

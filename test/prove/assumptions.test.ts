@@ -1,3 +1,4 @@
+// What a proof assumes: diagrams, resets, free values and capacities, and when that leaves nothing to prove.
 import { describe, expect, test } from "vitest";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { HANDSHAKE, partsOf, prover, RESPONDER, verdicts } from "./support.js";
@@ -39,7 +40,7 @@ test("every transaction of an assumed overlapping diagram binds the inputs", asy
 });
 
 describe("vacuity", () => {
-  const rule = "clock posedge clk\nreset rst\ndiagram claimed { when a; wave always = 1 : 1 }\n";
+  const rule = "clock posedge clk\nreset rst\ndiagram claimed { when a; wave held = q == past(a) || !past(1) : 1 }\n";
   const outcome = async (prove, given) => partsOf(await prove(rule + given, { assume: ["given"] }))["can start"];
 
   test("a trigger that cannot be true, or that the assumptions forbid", async () => {
@@ -65,7 +66,7 @@ describe("vacuity", () => {
 
   test("a loop too long to find leaves the proof standing, and says so", async () => {
     const prove = await prover(`module top(input clk, rst, a, output b); reg [39:0] n = 0; assign b = &n;
-      always @(posedge clk) n <= n + 1; endmodule`);
+      always @(posedge clk) n <= n + 1; reg q; always @(posedge clk) q <= a; endmodule`);
     const report = await prove(`${rule}diagram given { when b; wave a : 0 }`, { assume: ["given"] });
     expect(partsOf(report)["can start"]).toMatchObject({
       verdict: "proved",

@@ -1,3 +1,4 @@
+// Proofs with several clocks, both edges, and clocks that the design makes.
 import { expect, test } from "vitest";
 import { prover, verdicts } from "./support.js";
 

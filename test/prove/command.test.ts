@@ -1,3 +1,4 @@
+// The command and its files: statuses, counterexamples, witnesses and shards.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -43,7 +44,7 @@ test("a counterexample fails rtd check with the same diagrams and flags, whateve
 
 test("exit statuses, and assumptions from a file", () => {
   const [given, claimed] = HANDSHAKE.split(/(?=diagram prompt)/);
-  const idle = "\ndiagram idle { when ack && !ack; wave req : 1 }";
+  const idle = "\ndiagram idle { when rose(ack) && !past(req) && past(rst_n); wave req : 1 }";
   const cwd = scratch({
     "top.v": RESPONDER,
     "given.rtd": given,
@@ -68,7 +69,7 @@ test("bad input gets one message with its place", () => {
     "typo.rtd": HANDSHAKE.replace("0 1@grant", "0 1@grant; wave slaw : 0"),
   });
   for (const [args, message] of [
-    [["bus.rtd", "broken.v"], /broken\.v:2: .*syntax error/],
+    [["bus.rtd", "broken.v"], /broken\.v:2: .*(syntax error|expected expression)/],
     [["bus.rtd", "top.v", "--top", "tap"], /tap.*top/s],
     [["typo.rtd", "top.v"], /typo\.rtd:10:\d+: .*slaw.*nearest: top\.slow/s],
     [["bus.rtd"], /no RTL is given/],
@@ -101,7 +102,10 @@ test("a witness passes every diagram and leaves nothing owed", async () => {
   await prove(text, { witness, assume: ["requester"] });
   const report = await check(witness, text);
   expect(report.results.map(({ passed, failed }) => [passed, failed])).toEqual(Array(3).fill([1, 0]));
-  const stuck = await prove("diagram stuck { clock posedge clk; wave never = ack && !ack : 0 1 }", { witness });
+  const stuck = await prove("diagram stuck { clock posedge clk; wave req : 0 1@up; start -> up [1]; wave ack : 1 }", {
+    witness: join(scratch(), "other.vcd"),
+    assume: parseDiagrams("diagram low { clock posedge clk; when 1; wave req : 0 }").diagrams,
+  });
   expect(stuck).toMatchObject({ files: [], warnings: ["no witness was found in which stuck passes"] });
 });
 
@@ -144,6 +148,9 @@ test("with a protocol, port directions decide who is assumed, and the design tel
   const hangs = await prover(APB("waited == 2 && paddr != 9"));
   const report = await hangs(undefined);
   expect(report.results.flatMap(({ failures }) => failures.map(({ kind }) => kind))).toEqual(["unfinished"]);
-  await expect(hangs(undefined, { protocols: ["axi4"] })).rejects.toThrow(/no axi4 bus was found/);
+  expect(await hangs(undefined, { protocols: ["axi4"] })).toMatchObject({
+    verdict: "unknown",
+    unchecked: [{ reason: "no axi4 bus was found", requested: true }],
+  });
   await expect(hangs(undefined, { protocols: ["uart"] })).rejects.toThrow(/measure time/);
 });

@@ -1,3 +1,4 @@
+// Emitted products, as other tools read them.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";

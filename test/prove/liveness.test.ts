@@ -1,3 +1,4 @@
+// `must finish`, fairness, ticks and induction.
 import { describe, expect, test } from "vitest";
 import { partsOf, prover, verdicts } from "./support.js";
 
@@ -85,12 +86,12 @@ describe("tick", () => {
     });
   });
 
-  test("stuck time makes a deadline hold, and fails --nonzeno, which a reset does not satisfy", async () => {
+  test("stuck time lets no transaction end, and fails --nonzeno, which a reset does not satisfy", async () => {
     const prove = await prover(timer("wants && left != 2"));
     expect(await prove(within(2), { nonzeno: "tick" })).toMatchObject({
       verdict: "fail",
       nonzeno: false,
-      results: [{ verdict: "proved", nonzeno: "failed" }],
+      results: [{ verdict: "vacuous", nonzeno: "failed" }],
     });
   });
 });

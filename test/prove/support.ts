@@ -1,3 +1,4 @@
+// A small design and its diagrams, and a way to prove text on Verilog.
 import { join } from "node:path";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { proveDesign } from "../../src/prove/index.js";

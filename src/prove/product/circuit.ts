@@ -86,15 +86,17 @@ export class AutomatonCircuit {
     this.learnedWidth = this.widthOf(learned);
 
     const definitions = new Definitions(shared);
-    const counters = shared.registers.flatMap((register) => {
-      const from = this.unknowns.has(register.name) ? undefined : definitions.countFrom(register);
-      return from === undefined ? [] : { register, from };
-    });
-    const narrowed = counters.filter(({ register, from }) => mostCount < 2 ** (register.like.width - from) - 1);
+    const counters = shared.registers.flatMap(
+      (each) => (!this.unknowns.has(each.name) && definitions.counterOf(each)) || [],
+    );
+    const narrowed = counters.filter(
+      ({ register, from }) => bitLength(mostCount) < register.like.width - from - 1 && mostCount < Infinity,
+    );
     const state = history.latchesOf(shared, `${step} ${mostCount}`, sampling.signal, (register) => {
       const width = this.widthOf([register]);
       const counter = narrowed.find((each) => each.register === register);
-      return { width, stored: counter ? counter.from + bitLength(mostCount) : width };
+      if (!counter) return { width, stored: width };
+      return { width, stored: counter.from + bitLength(mostCount) + Number(counter.wraps), signed: counter.wraps };
     });
     this.unpack(shared.registers, state, this.shared);
     const gates = this.evaluate(shared.wires, this.shared, new Map());
@@ -122,9 +124,10 @@ export class AutomatonCircuit {
     this.counters = counters.map(({ register, from }) => wordOf(before, register).slice(from));
     this.overflows = {
       queues: capacities.filter(({ shortened }) => shortened).map(({ exceeded }) => exceeded),
-      counters: narrowed.map(({ register, from }) =>
-        aig.and(step, not(isBelow(aig, wordOf(after, register).slice(from), mostCount + 1))),
-      ),
+      counters: narrowed.map(({ register, from, wraps }) => {
+        const count = wordOf(after, register).slice(from);
+        return aig.all([step, not(isBelow(aig, count, mostCount + 1)), not(wraps ? aig.all(count) : FALSE)]);
+      }),
     };
   }
 

@@ -4,6 +4,14 @@ import { type Block, operandsOf, type Register, type SizedLogic } from "../../au
 import { cached } from "../../base/index.js";
 import { addLatches } from "./latches.js";
 
+export interface Counter {
+  readonly register: Register<SizedLogic>;
+  /** The bit at which the count begins. */
+  readonly from: number;
+  /** It counts down, and may run past 0 to all ones. */
+  readonly wraps: boolean;
+}
+
 /** A block's wires and registers, by name. */
 export class Definitions {
   private readonly wires: ReadonlyMap<string, SizedLogic>;
@@ -23,10 +31,10 @@ export class Definitions {
   }
 
   /**
-   * If a register counts events, the bit at which its count begins. It is either made from itself and single bits, by
+   * If a register counts events, how. It is either made from itself and single bits, by
    * adding and taking away, or else is loaded with anything and counts down in its high bits.
    */
-  countFrom(register: Register<SizedLogic>): number | undefined {
+  counterOf(register: Register<SizedLogic>): Counter | undefined {
     if (register.timer) return undefined;
     const terms = new Set([register.next]);
     let [adds, loops, isLoaded] = [false, false, false];
@@ -41,9 +49,9 @@ export class Definitions {
         steps.add(term.right.kind === "constant" ? term.right.value : undefined);
       for (const source of sources ?? []) terms.add(source);
     }
-    if (!loops || adds) return loops && !isLoaded ? 0 : undefined;
-    const bit = steps.size === 1 ? Math.log2(Number([...steps][0])) : undefined;
-    return Number.isInteger(bit) ? bit : undefined;
+    if (!loops || adds) return loops && !isLoaded ? { register, from: 0, wraps: false } : undefined;
+    const from = steps.size === 1 ? Math.log2(Number([...steps][0])) : Number.NaN;
+    return Number.isInteger(from) ? { register, from, wraps: true } : undefined;
   }
 
   /** The values that a term passes on, adds or subtracts. Nothing if it does anything else with them. */
@@ -115,13 +123,17 @@ export class History {
     block: Block<SizedLogic>,
     context: string,
     signal: (name: string) => words.Word,
-    widthsOf: (register: Register<SizedLogic>) => { readonly width: number; readonly stored: number },
+    widthsOf: (register: Register<SizedLogic>) => {
+      readonly width: number;
+      readonly stored: number;
+      readonly signed?: boolean;
+    },
   ): Literal[] {
     const numbers = this.numberTerms(block, signal);
     return block.registers.flatMap((register) => {
-      const { width, stored } = widthsOf(register);
+      const { width, stored, signed } = widthsOf(register);
       const key = `${context} ${numbers.get(register)}`;
-      return cached(this.latches, key, () => words.resize(addLatches(this.aig, stored), width));
+      return cached(this.latches, key, () => words.resize(addLatches(this.aig, stored), width, signed));
     });
   }
 

@@ -1,3 +1,4 @@
+// The prover against an exhaustive search of small random designs.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { scaled, seed } from "../reference/cases.js";
