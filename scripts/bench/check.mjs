@@ -176,13 +176,10 @@ if (unknown) {
   process.exit(2);
 }
 const chosen = named.length > 0 ? named : known;
-const rows = chosen
-  .filter((name) => name in ROWS)
-  .flatMap((name) => {
-    note(`timing ${name}`);
-    return ROWS[name]();
-  });
-if (rows.length > 0) console.log(`${support.markdownTable(HEADINGS, rows)}\n`);
+const own = chosen.filter((name) => name in ROWS);
+if (own.length > 0) console.log(support.markdownTable(HEADINGS, []));
+for (const name of own) for (const cells of ROWS[name]()) console.log(`| ${cells.join(" | ")} |`);
+if (own.length > 0) console.log();
 for (const name of chosen.filter((each) => SCRIPTS.includes(each))) {
   note(`timing ${name}`);
   run([process.execPath, here(`${name}.mjs`), ...flags], { stdio: "inherit" });
