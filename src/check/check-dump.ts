@@ -12,7 +12,7 @@ import {
   sameBindings,
   unusedKeys,
 } from "../bind/index.js";
-import { drawingKey, drawingOf } from "../diagram/index.js";
+import { drawingKey, drawingOf, expressionsOf, subexpressions } from "../diagram/index.js";
 import { type Dump, type OpenOptions, openDump, type ReadOptions, type Signal } from "../trace/index.js";
 import type { Judgement } from "./judge.js";
 import type { Observe } from "./probes.js";
@@ -228,7 +228,9 @@ class Check {
 
 function timescaleWarnings({ path, timescale }: Dump, judgements: readonly Judgement[]): Warning[] {
   const measuresTime = ({ binding: { diagram } }: Judgement): boolean =>
-    !diagram.clock && !diagram.tick && diagram.dependencies.some(({ bounds }) => bounds);
+    !diagram.clock &&
+    ((!diagram.tick && diagram.dependencies.some(({ bounds }) => bounds)) ||
+      subexpressions(expressionsOf(diagram)).some(({ kind }) => kind === "elapsed"));
   if (timescale !== undefined || !judgements.some(measuresTime)) return [];
   return [{ trace: path, message: "the dump has no timescale, so a tick is taken to be 1 ns" }];
 }

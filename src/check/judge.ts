@@ -8,7 +8,14 @@ import type { CheckResult, Warning } from "./results.js";
 import type { Rule } from "./run/rule.js";
 import { timeText } from "./run/times.js";
 import type { Stamp } from "./run/transaction.js";
-import { cannotFailWarning, isOpenToDoubt, ruleWarnings, textWarning, unendedWarning } from "./warnings.js";
+import {
+  cannotFailWarning,
+  isOpenToDoubt,
+  noClockWarning,
+  ruleWarnings,
+  textWarning,
+  unendedWarning,
+} from "./warnings.js";
 
 export interface Judgement {
   readonly binding: Binding<Signal>;
@@ -65,8 +72,14 @@ function signalsOf({ sources }: Binding<Signal>, described: Map<Source<Signal>, 
   return signals;
 }
 
-/** `isComplete`: the dump was read to its end. */
-export function judge(rule: Rule, isComplete: boolean, warns: boolean): Judgement {
+interface Circumstances {
+  /** The dump was read to its end. */
+  readonly isComplete: boolean;
+  readonly hasStepped: boolean;
+  readonly warns: boolean;
+}
+
+export function judge(rule: Rule, { isComplete, hasStepped, warns }: Circumstances): Judgement {
   const { binding, waiver, code, machine, oldest, problem } = rule;
   const { diagram, scope, protocol, bus, advice } = binding;
   const { passed, failed: broken, aborted, open } = rule.counts;
@@ -88,6 +101,8 @@ export function judge(rule: Rule, isComplete: boolean, warns: boolean): Judgemen
   const isUnended =
     vacuity === "none-ended" && isComplete && (protocol === undefined || (isOwed && owed >= OWED_STEPS));
   if (hangs || (isUnended && problem === undefined)) warnings.push(unendedWarning(rule, hangs === true, owed));
+  if (diagram.clock && !hasStepped && isComplete && protocol === undefined)
+    warnings.push(noClockWarning(rule, diagram.clock));
   if (warns && isOpenToDoubt(rule)) {
     for (const flaw of flaws?.warnings() ?? []) warnings.push(textWarning(rule, flaw));
     warnings.push(...ruleWarnings(rule));

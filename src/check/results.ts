@@ -154,6 +154,7 @@ export interface BusTraffic {
 export type WarningKind =
   | "cannot-fail"
   | "none-ended"
+  | "no-clock"
   | "hang"
   | "last-values"
   | "stale"

@@ -117,16 +117,19 @@ export class Session {
     this.handRows();
     options.observer?.end(machine.timeText);
 
-    const rules = this.instances.flatMap((instance) => instance.rules);
     for (const instance of this.instances) instance.finish();
-    for (const rule of rules) rule.close(isComplete);
+    for (const { rules } of this.instances) for (const rule of rules) rule.close(isComplete);
     machine.history.flush();
-    const judgements = new Map(rules.map((rule) => [rule.binding, judge(rule, isComplete, options.warnings ?? true)]));
+    const judgements = new Map<Binding<Signal>, Judgement>();
+    for (const { rules, steps } of this.instances)
+      for (const rule of rules)
+        judgements.set(
+          rule.binding,
+          judge(rule, { isComplete, hasStepped: steps > 0, warns: options.warnings ?? true }),
+        );
     if (options.warnings !== false && isComplete) {
-      for (const member of stepper.domains.flatMap(({ members }) => members)) {
-        const [first] = member.instance.rules;
-        judgements.get(first?.binding)?.warnings.push(...resetWarnings(member));
-      }
+      for (const instance of this.instances)
+        judgements.get(instance.group.bindings[0])?.warnings.push(...resetWarnings(instance));
       if (hasLastValues && !options.lastStep)
         for (const domain of stepper.domains) this.tryLastValues(domain, judgements);
     }

@@ -2,11 +2,18 @@
 import type { StaticWarning } from "../automata/index.js";
 import { counted, formatTime, groupBy } from "../base/index.js";
 import { type Binding, describeSource } from "../bind/index.js";
-import { type Diagram, type Expression, formatPlace, type Problem, subexpressions } from "../diagram/index.js";
+import {
+  type Clock,
+  type Diagram,
+  type Expression,
+  formatPlace,
+  type Problem,
+  subexpressions,
+} from "../diagram/index.js";
 import type { Signal } from "../trace/index.js";
 import type { Watch } from "./kernel/rule-code.js";
 import type { Failure, Warning, WarningKind } from "./results.js";
-import type { Clocked } from "./run/clocked.js";
+import type { Instance } from "./run/instance.js";
 import type { Rule } from "./run/rule.js";
 import { timeText } from "./run/times.js";
 import { awaitedLabel } from "./run/transaction.js";
@@ -142,6 +149,12 @@ export function unendedWarning(rule: Rule, hangs: boolean, owed: number): Warnin
   );
 }
 
+export function noClockWarning(rule: Rule, { signal: name, edge }: Clock): Warning {
+  const signal = pathOf(rule, name);
+  const what = `its clock ${signal} never ${edge === "posedge" ? "rises from 0 to 1" : "falls from 1 to 0"}, so it took no step`;
+  return warning(rule, "no-clock", what, { signal, cure: `start the clock, or name another with --map ${name}=PATH` });
+}
+
 export function lastValuesWarning(rule: Rule, { message, time, values }: Failure): Warning {
   const what = `the dump ends at ${at(rule, time)} with values that no clock edge samples, and they would fail: ${message}`;
   const signal = (values?.find(({ name }) => message.includes(name)) ?? values?.[0])?.path;
@@ -199,7 +212,8 @@ function listed(names: readonly string[]): string {
 }
 
 /** The warnings about the one reset that these rules have. */
-export function resetWarnings({ instance, log, resetNames }: Clocked): Warning[] {
+export function resetWarnings(instance: Instance): Warning[] {
+  const resetNames = instance.kernel.resetSignals;
   const rules = instance.rules.filter(isOpenToDoubt);
   const [rule] = rules;
   if (!rule || resetNames.length === 0) return [];
@@ -208,7 +222,7 @@ export function resetWarnings({ instance, log, resetNames }: Clocked): Warning[]
   const subject = protocol ?? listed(rules.map(({ binding }) => binding.diagram.name));
   const reset = protocol === undefined ? `\`reset ${diagram.written.reset}\`` : `the reset ${signal}`;
   const warnings: Warning[] = [];
-  const { trafficInReset, trafficOutside, trafficTime, unsampledTime } = log;
+  const { trafficInReset, trafficOutside, trafficTime, unsampledTime } = instance.resetLog;
   const hasWorked = rules.some(({ code, counts }) => code.automaton.mostOpen > 0 && counts.passed + counts.failed > 0);
   const isCovered = trafficInReset > RESET_SHARE * trafficOutside && !hasWorked && instance.inReset;
   if (trafficTime !== undefined && isCovered) {

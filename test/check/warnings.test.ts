@@ -104,3 +104,15 @@ test("a reset that comes and goes between two edges", async () => {
   expect((await checkText(dump("#20 1r"), rule("reset"))).warnings).toEqual([]);
   expect((await checkText(dump("#20 1r #25 0r"), rule("reset async"))).warnings).toEqual([]);
 });
+
+test("a reset that covers the traffic of a diagram with no clock", async () => {
+  const vcd = vcdOf({ rst: "1100000000", req: "0010101010", ack: "0000111000" });
+  const rule = (reset) => `diagram d { reset ${reset}; never req && ack && past(req) }`;
+  expect(brief(await checkText(vcd, rule("!rst")))).toEqual([["reset-covers-traffic", "rst", "30"]]);
+  expect(brief(await checkText(vcd, rule("rst")))).toEqual([]);
+});
+
+test("a clock that never ticks", async () => {
+  const report = await checkText(vcdOf({ clk: "x1x1", a: "0101" }), "diagram d { clock posedge clk; always a }");
+  expect([brief(report), checkStatus(report)]).toEqual([[["no-clock", "clk", undefined]], 3]);
+});

@@ -7,21 +7,7 @@ import { slotsOf } from "./slots.js";
 /** To see whether the state stands still costs about as much as a step for each so many bytes of it. */
 const [BYTES_PER_QUIET_STEP, LEAST_QUIET_STEPS] = [256, 8];
 
-/** What the reset has been seen to do. */
-export interface ResetLog {
-  /** Steps on which some other input had changed. */
-  trafficInReset: number;
-  trafficOutside: number;
-  /** The time of the second such step in reset; the first may be no more than the reset's own effect. */
-  trafficTime?: string;
-  /** The start of the first pulse that came and went between two steps. */
-  unsampledTime?: string;
-}
-
 export class Clocked {
-  readonly log: ResetLog = { trafficInReset: 0, trafficOutside: 0 };
-  /** The names of the reset's signals, and their slots. */
-  readonly resetNames: readonly string[];
   readonly resetSlots: readonly number[];
   /** It must be shown each change of the reset, and not only the edges. */
   readonly glances: boolean;
@@ -50,8 +36,7 @@ export class Clocked {
       }
       return slots;
     };
-    this.resetNames = kernel.resetSignals;
-    this.resetSlots = slotsNamed(this.resetNames);
+    this.resetSlots = slotsNamed(kernel.resetSignals);
     this.reset = readers.add(this.resetSlots);
     this.data = readers.add(slotsNamed(kernel.otherSignals));
     this.isAsynchronous = kernel.asyncRegisters.length > 0;
@@ -68,7 +53,7 @@ export class Clocked {
   }
 
   private busyEdge(number: number, since: number, changedLast: number): void {
-    const { instance, log } = this;
+    const { instance } = this;
     if (this.wakeAt !== 0) this.wake(number);
     this.quietSteps = 0;
     this.nextTry = this.firstTry;
@@ -76,8 +61,7 @@ export class Clocked {
     if (this.pulse) this.notePulse();
     if (changedLast < since || number === 0) return;
     if (changedLast > since) this.changesOffEdge++;
-    if (!instance.inReset) log.trafficOutside++;
-    else if (++log.trafficInReset === 2) log.trafficTime = instance.machine.timeText;
+    instance.noteTraffic();
   }
 
   /** Brings the instance up to this many steps. */
@@ -93,7 +77,7 @@ export class Clocked {
     const { instance } = this;
     if (this.reset.changedLast !== moment) return;
     instance.glance();
-    if (this.isAsynchronous || this.log.unsampledTime !== undefined) return;
+    if (this.isAsynchronous || this.instance.resetLog.unsampledTime !== undefined) return;
     // Before the first step there is nothing for a reset to clear.
     if (!instance.inReset) {
       if (this.pulse) this.pulse.isOver = true;
@@ -111,7 +95,7 @@ export class Clocked {
   }
 
   private notePulse(): void {
-    if (this.pulse?.isOver && !this.instance.inReset) this.log.unsampledTime = this.pulse.time;
+    if (this.pulse?.isOver && !this.instance.inReset) this.instance.resetLog.unsampledTime = this.pulse.time;
     this.pulse = undefined;
   }
 }

@@ -13,9 +13,21 @@ import { Rule } from "./rule.js";
 /** A rule that is still not checked this many steps after a gap is waiting for a reset, and the user should know. */
 const STEPS_TO_RECOVER = 8;
 
+/** How the reset and the traffic have been seen to lie to one another. */
+export interface ResetLog {
+  /** Steps on which some other input had changed. */
+  trafficInReset: number;
+  trafficOutside: number;
+  /** The time of the second such step in reset; the first may be no more than the reset's own effect. */
+  trafficTime?: string;
+  /** The start of the first pulse that came and went between two steps. */
+  unsampledTime?: string;
+}
+
 export class Instance implements Listener {
   readonly base: number;
   readonly rules: readonly Rule[];
+  readonly resetLog: ResetLog = { trafficInReset: 0, trafficOutside: 0 };
   /** Steps taken or slept through. */
   steps = 0;
   /** The time of the gap from which rules have yet to recover. */
@@ -77,6 +89,13 @@ export class Instance implements Listener {
     if (this.hasTold || this.gap || bytes.compare(state, 0, state.length, from, to) !== 0) return 0;
     this.countsAtRest = this.counters().map((count, index) => count - counters[index]);
     return this.rules.reduce((earliest, rule) => Math.min(earliest, rule.nextThreshold(now)), Infinity);
+  }
+
+  /** Some input but the reset had changed before the step just taken. */
+  noteTraffic(): void {
+    const { resetLog } = this;
+    if (!this.inReset) resetLog.trafficOutside++;
+    else if (++resetLog.trafficInReset === 2) resetLog.trafficTime = this.machine.timeText;
   }
 
   /** Counts the steps that were slept through, up to this many in all. */

@@ -10,6 +10,8 @@ export class Unclocked {
   private readonly reading: Reading;
   /** Threes: the index of a word of the values, the bits of it that are read, and those bits at the latest step. */
   private readonly seen: Int32Array;
+  /** The reset's part of `seen` ends here. */
+  private readonly resetEnd: number;
   private lookedAt = -1;
   private readonly sharedDeadline: WebAssembly.Module | undefined;
   /** The time from which timers count. It moves on now and then, to keep their readings exact. */
@@ -26,10 +28,14 @@ export class Unclocked {
   ) {
     const { kernel, group, machine } = instance;
     this.units = kernel.options.units?.perTick ?? 1;
-    const slots = kernel.rules[0].automaton.inputs.flatMap((name) => {
-      const source = group.sources.get(name);
-      return source ? slotsOf(machine.slots.piecesOf(source)) : [];
-    });
+    const slotsNamed = (names: readonly string[]): [slot: number, mask: number][] =>
+      names.flatMap((name) => {
+        const source = group.sources.get(name);
+        return source ? slotsOf(machine.slots.piecesOf(source)) : [];
+      });
+    const ofReset = slotsNamed(kernel.resetSignals);
+    const slots = [...ofReset, ...slotsNamed(kernel.otherSignals)];
+    this.resetEnd = 6 * ofReset.length;
     this.reading = readers.add(slots.map(([slot]) => slot));
     this.seen = Int32Array.from(slots.flatMap(([slot, mask]) => [2 * slot, mask, 0, 2 * slot + 1, mask, 0]));
     this.sharedDeadline = kernel.sharedDeadline;
@@ -60,12 +66,11 @@ export class Unclocked {
   /** Takes the step at the present time, if there is one. */
   arrive(): void {
     const { changedLast } = this.reading;
-    if (changedLast !== this.lookedAt) {
-      this.lookedAt = changedLast;
-      this.compare();
-    }
-    if (!this.due) return;
+    const lastChange = changedLast === this.lookedAt ? -1 : this.compare();
+    this.lookedAt = changedLast;
+    if (!this.due && lastChange < 0) return;
     this.instance.step(this.now);
+    if (lastChange >= this.resetEnd && this.instance.steps > 1) this.instance.noteTraffic();
     this.due = false;
     this.calmUntil = 0;
   }
@@ -77,14 +82,17 @@ export class Unclocked {
     this.due = true;
   }
 
-  private compare(): void {
+  /** Returns the last place in `seen` that has changed, or -1. */
+  private compare(): number {
+    let last = -1;
     const { seen } = this;
     const { values } = this.instance.machine;
     for (let at = 0; at < seen.length; at += 3) {
       const bits = values[seen[at]] & seen[at + 1];
-      if (bits !== seen[at + 2]) this.due = true;
+      if (bits !== seen[at + 2]) last = at;
       seen[at + 2] = bits;
     }
+    return last;
   }
 
   private deadline(): number {
