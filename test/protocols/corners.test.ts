@@ -146,6 +146,7 @@ cases("wishbone-pipelined", "cyc stb adr:8 ack err stall", [
   ["a stalled request that is abandoned as its answer comes", "cyc stb stall | ack | "],
   ["an answer a cycle later", "cyc stb stall | | ack", { answer_after_request: 1 }],
   ["an abandoned cycle, if told so", "cyc stb | ", { cycle_holds: 1 }, { NO_ABORTS: "1" }],
+  ["one that a proof would not assume", "cyc stb | ", { cycle_completes: 1 }, { FAIR: "1" }],
   ["an answer carried into the next cycle", "cyc stb | | cyc ack", { answer_after_request: 1 }],
   ["an answer to a stalled request", "cyc stb stall ack | cyc stb | cyc ack", { answer_after_request: 1 }],
 ]);
