@@ -125,6 +125,11 @@ cases("axi4", BARE, [
   ["one more of them", `${AW} awaddr=0xff0 awlen=2`, { aw_burst: 1 }],
 ]);
 
+cases("axi4", `${BARE} wlast=z rlast=z awsize:3=z awburst:2=z`, [
+  ["LASTs, a size and a type that float", `${AW} awlen=1 ${W} ${AR} arlen=1 | ${W} ${R} | ${B} ${R}`],
+  ["a beat too many there", `${AR} arlen=1 | ${R} | ${R} | ${R}`, { r_after_address: 1 }],
+]);
+
 cases("axi4", "arvalid arready araddr:30@2 arlen:8 arsize:3=2 arburst:2=1 rvalid rready rlast rdata:32", [
   ["a word address that ends at 4 KB", `${AR} araddr=0x3fe arlen=1 | ${AR} araddr=1 arlen=1 arburst=2`],
   ["one that ends past it", `${AR} araddr=0x3ff arlen=1`, { ar_burst: 1 }],
