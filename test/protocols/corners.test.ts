@@ -135,6 +135,7 @@ cases("wishbone", "cyc stb we adr:8 sel:4 dat_w:32 dat_r:32 ack err cti:3 bte:2"
   ["a stray ACK before any request", "ack | | cyc stb | cyc stb ack", { answer_in_request: 1 }],
   ["ACK that sticks after a wait state", "cyc stb | cyc stb ack | ack | ack", { answer_in_request: 2 }],
   ["CYC at the first edge of a reset", "cyc stb | rst cyc stb | rst | | cyc stb ack"],
+  ["STB alone in a reset", "rst | rst stb | | cyc stb ack", { reset_idle: 1 }],
   ["CYC at the second", "cyc stb | rst cyc stb | rst cyc stb | rst | | cyc stb ack", { reset_idle: 1 }],
 ]);
 
