@@ -33,7 +33,8 @@ export interface TransactionSink {
 
 function readAddress(transaction: Transaction, field: Field, rows: Int32Array, at: number, shift: number): void {
   const from = at + field.at;
-  const [low, high] = [rows[from], field.words > 1 ? rows[from + 1] : 0];
+  const low = rows[from];
+  const high = field.words > 1 ? rows[from + 1] : 0;
   transaction.addressLow = low << shift;
   transaction.addressHigh = shift === 0 ? high : (high << shift) | (low >>> (32 - shift));
   transaction.addressKnown =

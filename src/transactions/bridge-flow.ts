@@ -2,8 +2,9 @@
 // same address and value. Bursts may be split, merged and resized, and either side may finish first, so each
 // transaction is cut into words when it ends, and those wait in a table until the other side's come to match them.
 import { counted, InputError } from "../base/index.js";
-import { Decoder, decodeInOrder, type SampledBus } from "./decoder.js";
+import { Decoder, decodeInOrder } from "./decoder.js";
 import { type AddressRange, type FlowRequest, parseRange } from "./names.js";
+import type { SampledBus } from "./probe.js";
 import { briefRecord, bytesText, responseName } from "./records.js";
 import {
   addressReadings,
@@ -209,7 +210,8 @@ class BridgeModel {
     const { write } = access.format;
     const isOptional = access.outcome !== Outcome.Complete || access.start < this.resetUntil || !access.addressKnown;
     const crossing = new Crossing(access, isOptional);
-    const [nearSide, farSide] = write ? [this.nearWrites, this.farWrites] : [this.nearReads, this.farReads];
+    const nearSide = write ? this.nearWrites : this.nearReads;
+    const farSide = write ? this.farWrites : this.farReads;
     const own = isNear ? nearSide : farSide;
     const other = isNear ? farSide : nearSide;
     const cursor = this.cursors[isNear ? 0 : 1];
@@ -437,7 +439,7 @@ class BridgeModel {
 
   /** A read may not pass a write to the same bytes that was answered before it began. */
   private checkOvertaking(read: Transaction): void {
-    const [cursor] = this.cursors;
+    const cursor = this.cursors[0];
     if (read.failed || this.far.decoder.earliest(true) <= read.end) return;
     for (cursor.begin(read); cursor.next(); ) {
       for (let word = this.nearWrites.near(cursor.low); word; word = word.next) {
@@ -647,8 +649,7 @@ export class BridgeFlow implements Scoreboard {
     const [nears, fars] = this.decoders.map((decoder, side) => {
       const formats = decoder.formats.filter(({ isAccess }) => isAccess);
       const format = formats.find(({ dataBits }) => dataBits > 0);
-      if (!format)
-        throw new InputError(`no data signal of ${buses[side].probe.bus.name} was found; name it with --map`);
+      if (!format) throw new InputError(`no data signal of ${buses[side].name} was found; name it with --map`);
       return addressReadings(format).map((inWords) => ({
         decoder,
         recent: recents[side],

@@ -1,9 +1,11 @@
 // A check of a dump with all that rests on transactions: flows and memories as results beside the rules', the request
 // that led to each failure, and for a page, what each bus carried.
 import { statSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { InputError, scopePath } from "../base/index.js";
 import { describeSources } from "../bind/index.js";
 import {
+  type BusTraffic,
   type CheckOptions,
   type CheckReport,
   type CheckResult,
@@ -12,14 +14,12 @@ import {
   type Unchecked,
 } from "../check/index.js";
 import { waiverFor } from "../project/index.js";
-import { BridgeFlow } from "./bridge-flow.js";
-import { layoutsOf, type SampledBus } from "./decoder.js";
-import { explainFailures, TrafficWatcher, timesToExplain } from "./lead-up.js";
-import { Memory } from "./memory.js";
-import { type FlowRequest, flowName, type MemoryRequest, parseRange } from "./names.js";
-import type { BusProbe } from "./probe.js";
-import { NO_PLACE, type Score, type Scoreboard, type ScoreSettings } from "./scoreboard.js";
-import { StreamFlow } from "./stream-flow.js";
+import { explainFailures, type FollowedBus, timesToExplain } from "./lead-up.js";
+import { type FlowRequest, flowName, type MemoryRequest } from "./names.js";
+import type { BusProbe, SampledBus } from "./probe.js";
+import { NO_PLACE, type Tally } from "./scoreboard.js";
+import { LocalRunner, type TaskResults, type TaskRunner, type Tasks } from "./tasks.js";
+import { TaskThread } from "./thread.js";
 import { checkWatched, type FoundBuses, type Watcher } from "./watch.js";
 
 export interface TrafficOptions extends CheckOptions {
@@ -29,121 +29,24 @@ export interface TrafficOptions extends CheckOptions {
   readonly traffic?: boolean;
 }
 
-/** Runs one flow or memory, and words its score as a result. */
-class ScoreboardWatcher implements Watcher {
-  private board: Scoreboard | undefined;
-  private score: Score | undefined;
+/** A VCD of this size makes a thread worth starting, and a packed dump of a tenth of it. */
+const THREAD_BYTES = 16 * 2 ** 20;
+const PLAIN = { extras: false, responseStalls: false };
 
-  constructor(
-    private readonly subject: { readonly diagram: "flow" | "memory"; readonly bus: string; readonly rule: string },
-    readonly probes: readonly BusProbe[],
-    private readonly found: FoundBuses,
-    private readonly options: TrafficOptions,
-    private readonly make: (buses: readonly SampledBus[], settings: ScoreSettings) => Scoreboard,
-  ) {}
-
-  private get scope(): string {
-    return scopePath(this.probes[0].bus.scope);
-  }
-
-  private get waiver(): string | undefined {
-    const { diagram, bus } = this.subject;
-    const [{ binding }] = this.probes;
-    return waiverFor(this.options.waivers ?? [], {
-      ...binding,
-      diagram: { ...binding.diagram, name: diagram },
-      protocol: undefined,
-      bus,
-    })?.reason;
-  }
-
-  begin(buses: readonly SampledBus[]): void {
-    const { trace, timescale } = this.found;
-    const maxFailures = (this.options.maxFailures ?? DEFAULT_MAX_FAILURES) || Infinity;
-    try {
-      this.board = this.make(buses, { timescale, maxFailures });
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(`${trace}: ${error.message}`) : error;
-    }
-  }
-
-  take(rows: readonly Int32Array[]): boolean {
-    this.board?.take(rows);
-    return !(this.options.failFast && this.board?.hasFailed && this.waiver === undefined);
-  }
-
-  end(time: number): void {
-    this.score = this.board?.finish(time);
-  }
-
-  /** It was asked for by name, so whatever leaves it without an answer is `unchecked` too. */
-  outcome(): { result: CheckResult; unchecked: Unchecked[] } {
-    const { score, waiver, probes, scope, subject } = this;
-    const { trace, timescale } = this.found;
-    if (!score) throw new Error(`${subject.diagram} ${subject.bus} was never run`);
-    const isWaived = waiver !== undefined && score.failed > 0;
-    const isIdle = !score.compared && score.failed === 0;
-    const verdict = score.failed > 0 && !isWaived ? "fail" : isIdle || score.doubt ? "vacuous" : "pass";
-    const signals = probes.flatMap(({ bus }, index) =>
-      Object.entries(describeSources(bus.sources)).map(([role, path]) => [
-        probes.length > 1 ? `${index === 0 ? "from" : "to"}.${role}` : role,
-        path,
-      ]),
-    );
-    const idle =
-      subject.diagram === "flow"
-        ? "nothing passed through it"
-        : "nothing was read that had been written or read before";
-    const doubt = score.doubt ?? (isIdle ? { reason: idle } : undefined);
-    const result: CheckResult = {
-      trace,
-      ...subject,
-      scope,
-      verdict,
-      passed: score.passed,
-      failed: isWaived ? 0 : score.failed,
-      aborted: score.aborted,
-      open: score.open,
-      waived: isWaived ? { count: score.failed, reason: waiver } : undefined,
-      vacuity: isIdle ? (score.open > 0 ? "none-ended" : "never-triggered") : undefined,
-      notes: score.notes.length > 0 ? score.notes : undefined,
-      failures: isWaived ? [] : score.failures,
-      timescale,
-      signals: Object.fromEntries(signals),
-      place: NO_PLACE,
-    };
-    return {
-      result,
-      unchecked: doubt ? [{ trace, name: `${subject.diagram} ${subject.bus}`, ...doubt, requested: true }] : [],
-    };
-  }
+/** A flow or a memory, with its buses found. */
+interface Subject {
+  readonly request: FlowRequest | MemoryRequest;
+  readonly diagram: "flow" | "memory";
+  readonly bus: string;
+  readonly rule: string;
+  readonly probes: readonly BusProbe[];
 }
 
-function makeFlow(buses: readonly SampledBus[], request: FlowRequest, settings: ScoreSettings): Scoreboard {
-  const [from, to] = buses.map(({ probe }) => probe.bus.name);
-  const [fromKind, toKind] = buses.map((bus) => {
-    const formats = layoutsOf(bus).map(({ read }) => read);
-    return formats[0].isFrame
-      ? "a stream"
-      : formats.some(({ isAccess }) => isAccess)
-        ? "reads and writes"
-        : "neither a stream nor reads and writes";
-  });
-  if (fromKind === toKind && fromKind === "reads and writes") return new BridgeFlow(buses, request, settings);
-  if (fromKind !== toKind || fromKind !== "a stream") {
-    throw new InputError(
-      `a flow joins two streams, or two buses of reads and writes; ${from} carries ${fromKind}, and ${to} ${toKind}`,
-    );
-  }
-  if (request.range !== undefined) throw new InputError(`${from} is a stream, so it has no range of addresses`);
-  return new StreamFlow(buses, request, settings);
-}
-
-function watchFlow(request: FlowRequest, found: FoundBuses, options: TrafficOptions): ScoreboardWatcher {
+function findFlow(request: FlowRequest, found: FoundBuses): Subject {
   const probes = [request.from, request.to].map((text) => {
-    const probe = found.named(text, { extras: false, responseStalls: false });
+    const probe = found.named(text, PLAIN);
     const isStream = probe.declarations[0].transfers.some(({ kind }) => kind === "beat");
-    return isStream ? found.named(text, { extras: true, responseStalls: false }) : probe;
+    return isStream ? found.named(text, { ...PLAIN, extras: true }) : probe;
   });
   const [from, to] = probes.map(({ bus }) => bus);
   if (from === to)
@@ -153,83 +56,212 @@ function watchFlow(request: FlowRequest, found: FoundBuses, options: TrafficOpti
   const what = request.range === undefined ? "What enters" : `What enters for ${request.range}`;
   const promise = request.allowDrops ? "only whole frames lost, and nothing" : "nothing lost,";
   const rule = `${what} at ${from.name} leaves at ${to.name}, with ${promise} doubled, changed or reordered`;
-  const subject = { diagram: "flow", bus: flowName(from, to), rule } as const;
-  return new ScoreboardWatcher(subject, probes, found, options, (buses, settings) =>
-    makeFlow(buses, request, settings),
-  );
+  return { request, diagram: "flow", bus: flowName(from, to), rule, probes };
 }
 
-function watchMemory({ bus, range }: MemoryRequest, found: FoundBuses, options: TrafficOptions): ScoreboardWatcher {
-  const probe = found.named(bus, { extras: false, responseStalls: false });
-  const addresses = range === undefined ? undefined : parseRange(range);
+function findMemory(request: MemoryRequest, found: FoundBuses): Subject {
+  const { range } = request;
+  const probe = found.named(request.bus, PLAIN);
   const rule = `A read${range === undefined ? "" : ` of ${range}`} returns what was last written`;
-  const subject = {
+  return {
+    request,
     diagram: "memory",
     bus: range === undefined ? probe.bus.name : `${probe.bus.name}@${range}`,
     rule,
-  } as const;
-  return new ScoreboardWatcher(
-    subject,
-    [probe],
-    found,
-    options,
-    (buses, settings) => new Memory(buses, addresses, settings),
-  );
+    probes: [probe],
+  };
 }
 
-function canBeReadAgain(path: string): boolean {
-  try {
-    return path !== "-" && statSync(path).isFile();
-  } catch {
-    return false;
+/** A memory with a range answers to the name of its bus too. */
+function waiverOf(
+  { diagram, bus, probes: [{ binding }] }: Subject,
+  { waivers = [] }: TrafficOptions,
+): string | undefined {
+  const names = diagram === "memory" ? [bus, binding.bus] : [bus];
+  const named = { ...binding, diagram: { ...binding.diagram, name: diagram }, protocol: undefined };
+  return names.map((name) => waiverFor(waivers, { ...named, bus: name })).find(Boolean)?.reason;
+}
+
+/** It was asked for by name, so whatever leaves it without an answer is `unchecked` too. */
+function outcomeOf(
+  subject: Subject,
+  tally: Tally,
+  { trace, timescale }: FoundBuses,
+  waiver: string | undefined,
+): { result: CheckResult; unchecked: Unchecked[] } {
+  const { diagram, bus, rule, probes } = subject;
+  const { passed, failed, aborted, open, notes, failures } = tally;
+  const isWaived = waiver !== undefined && failed > 0;
+  const isIdle = !tally.compared && failed === 0;
+  const idle =
+    diagram === "flow" ? "nothing passed through it" : "nothing was read that had been written or read before";
+  const doubt = tally.doubt ?? (isIdle ? { reason: idle } : undefined);
+  const sides = diagram === "flow" ? ["from.", "to."] : [""];
+  const signals = probes.flatMap((probe, index) =>
+    Object.entries(describeSources(probe.bus.sources)).map(([role, path]) => [sides[index] + role, path]),
+  );
+  const result: CheckResult = {
+    trace,
+    diagram,
+    scope: scopePath(probes[0].bus.scope),
+    bus,
+    rule,
+    verdict: failed > 0 && !isWaived ? "fail" : doubt ? "vacuous" : "pass",
+    passed,
+    failed: isWaived ? 0 : failed,
+    aborted,
+    open,
+    waived: isWaived ? { count: failed, reason: waiver } : undefined,
+    vacuity: isIdle ? (open > 0 ? "none-ended" : "never-triggered") : undefined,
+    notes: notes.length > 0 ? notes : undefined,
+    failures: isWaived ? [] : failures,
+    timescale,
+    signals: Object.fromEntries(signals),
+    place: NO_PLACE,
+  };
+  return { result, unchecked: doubt ? [{ trace, name: `${diagram} ${bus}`, ...doubt, requested: true }] : [] };
+}
+
+/** What is done with transactions in one reading of the dump. */
+class Pass implements Watcher {
+  readonly probes: readonly BusProbe[];
+  /** Those of the buses that are followed for their failures and for the page. */
+  readonly followed: readonly BusProbe[];
+  readonly subjects: readonly Subject[];
+  private runner: TaskRunner | undefined;
+  private lastTime = 0;
+
+  /** `follows` is whether to follow every bus, or the times of the failures of those to follow. */
+  constructor(
+    readonly found: FoundBuses,
+    private readonly options: TrafficOptions,
+    private readonly follows: boolean | Tasks["wanted"],
+    private readonly thread?: TaskThread,
+  ) {
+    const { flows = [], memories = [] } = options;
+    const buses = found.all.filter(({ name }) => (typeof follows === "object" ? follows.has(name) : follows));
+    this.subjects = [
+      ...flows.map((flow) => findFlow(flow, found)),
+      ...memories.map((memory) => findMemory(memory, found)),
+    ];
+    this.followed = found.probes(buses, { extras: false, responseStalls: true });
+    this.probes = [...this.subjects.flatMap(({ probes }) => probes), ...this.followed];
   }
+
+  begin(buses: readonly SampledBus[]): void {
+    const { found, options, follows, thread } = this;
+    const tasks: Tasks = {
+      settings: { timescale: found.timescale, maxFailures: (options.maxFailures ?? DEFAULT_MAX_FAILURES) || Infinity },
+      scoreboards: this.subjects.map((subject) => ({
+        request: subject.request,
+        failFast: Boolean(options.failFast) && waiverOf(subject, options) === undefined,
+      })),
+      buses,
+      summarise: options.traffic ?? false,
+      wanted: typeof follows === "object" ? follows : undefined,
+    };
+    try {
+      // Made in any case, so that a task that makes no sense is refused before the dump is read.
+      this.runner = new LocalRunner(tasks);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${found.trace}: ${error.message}`) : error;
+    }
+    if (thread?.begin(tasks)) this.runner = thread;
+  }
+
+  take(rows: readonly Int32Array[]): boolean {
+    return this.runner?.take(rows) ?? true;
+  }
+
+  failed(bus: string, time: number): void {
+    this.runner?.failed(bus, time);
+  }
+
+  end(time: number): void {
+    this.lastTime = time;
+  }
+
+  async results(): Promise<TaskResults> {
+    return this.runner?.finish(this.lastTime) ?? { tallies: [], followed: [] };
+  }
+}
+
+/** Undefined for what cannot be read twice, such as a pipe. */
+function fileSize(path: string): number | undefined {
+  try {
+    const status = path === "-" ? undefined : statSync(path);
+    return status?.isFile() ? status.size : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function isWorthAThread(path: string, size: number, options: TrafficOptions): boolean {
+  const { threads = availableParallelism(), bytesPerThread = THREAD_BYTES, failFast } = options;
+  return threads > 1 && !failFast && size >= bytesPerThread / (/\.vcd$/i.test(path) ? 1 : 10);
+}
+
+function trafficOf(
+  { found: { trace, timescale }, followed }: Pass,
+  buses: readonly FollowedBus[],
+  report: CheckReport,
+): BusTraffic[] {
+  const reported = new Set(report.buses.map(({ name }) => name));
+  return followed.flatMap(({ bus: { name, protocol, clock } }, index) => {
+    const { totals } = buses[index];
+    return totals && reported.has(name)
+      ? { trace, bus: name, protocol, timescale, unit: clock ? "cycles" : "ticks", ...totals }
+      : [];
+  });
+}
+
+/** Reads the dump again, with no rule and only as far as the failures, to find what led to them. */
+async function explainByReading(
+  path: string,
+  options: CheckOptions,
+  results: readonly CheckResult[],
+): Promise<readonly CheckResult[]> {
+  const wanted = timesToExplain(results);
+  if (wanted.size === 0) return results;
+  let pass: Pass | undefined;
+  await checkWatched(path, { ...options, rules: false, onProgress: undefined }, (found) => {
+    pass = new Pass(found, {}, wanted);
+    return pass;
+  });
+  return pass ? explainFailures(results, pass.followed, (await pass.results()).followed) : results;
 }
 
 /**
  * Checks one dump as `checkDump` does, and its flows and memories in the same pass. A run that passes pays nothing for
- * the requests that lead to failures: unless they are gathered anyway, the dump is read again as far as the failures.
+ * the requests that lead to failures, unless the dump is a pipe.
  */
 export async function checkTraffic(path: string, options: TrafficOptions = {}): Promise<CheckReport> {
   const { flows = [], memories = [], traffic = false, ...checkOptions } = options;
-  let boards: ScoreboardWatcher[] = [];
-  let watcher: TrafficWatcher | undefined;
-  const isOnePass = traffic || !canBeReadAgain(path);
-  const report = await checkWatched(path, checkOptions, (found) => {
-    boards = [
-      ...flows.map((flow) => watchFlow(flow, found, options)),
-      ...memories.map((memory) => watchMemory(memory, found, options)),
-    ];
-    watcher = isOnePass ? new TrafficWatcher(found, found.all, traffic) : undefined;
-    return watcher ? [...boards, watcher] : boards;
-  });
-
-  const wanted = timesToExplain(report.results);
-  if (!watcher && wanted.size > 0) {
-    await checkWatched(path, { ...checkOptions, rules: false, onProgress: undefined }, (found) => {
-      watcher = new TrafficWatcher(
-        found,
-        found.all.filter(({ name }) => wanted.has(name)),
-        false,
-        wanted,
-      );
-      return [watcher];
+  const size = fileSize(path);
+  const followsAll = traffic || size === undefined;
+  const hasTasks = followsAll || flows.length + memories.length > 0;
+  const thread = hasTasks && isWorthAThread(path, size ?? 0, options) ? new TaskThread() : undefined;
+  try {
+    let pass: Pass | undefined;
+    const report = await checkWatched(path, checkOptions, (found) => {
+      pass = hasTasks ? new Pass(found, options, followsAll, thread) : undefined;
+      return pass;
     });
-  }
-  if (!watcher && boards.length === 0) return report;
+    if (!pass) return { ...report, results: await explainByReading(path, checkOptions, report.results) };
 
-  const outcomes = boards.map((board) => board.outcome());
-  const results = [
-    ...(watcher ? explainFailures(report.results, watcher) : report.results),
-    ...outcomes.map(({ result }) => result),
-  ];
-  const unanswered = outcomes.flatMap(({ unchecked }) => unchecked);
-  const unchecked = unanswered.length > 0 ? [...(report.unchecked ?? []), ...unanswered] : report.unchecked;
-  const reported = new Set(report.buses.map(({ name }) => name));
-  return {
-    ...report,
-    verdict: overallVerdict(results, report.errors, unchecked),
-    results,
-    ...(unchecked && { unchecked }),
-    ...(traffic && watcher && { traffic: watcher.traffic().filter(({ bus }) => reported.has(bus)) }),
-  };
+    const { found, subjects } = pass;
+    const { tallies, followed } = await pass.results();
+    const outcomes = subjects.map((subject, index) =>
+      outcomeOf(subject, tallies[index], found, waiverOf(subject, options)),
+    );
+    const explained = followsAll
+      ? explainFailures(report.results, pass.followed, followed)
+      : await explainByReading(path, checkOptions, report.results);
+    const results = [...explained, ...outcomes.map(({ result }) => result)];
+    const unchecked = [...(report.unchecked ?? []), ...outcomes.flatMap((outcome) => outcome.unchecked)];
+    const verdict = overallVerdict(results, report.errors, unchecked);
+    return { ...report, verdict, results, unchecked, ...(traffic && { traffic: trafficOf(pass, followed, report) }) };
+  } finally {
+    thread?.close();
+  }
 }

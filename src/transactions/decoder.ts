@@ -13,22 +13,9 @@ import {
   SerialReceiver,
   type TransactionSink,
 } from "./assemblers.js";
-import type { BusProbe } from "./probe.js";
-import { type DeclarationRows, flagAt, layOut, numberAt, type TransferRow, timeOfRow } from "./rows.js";
+import type { SampledBus } from "./probe.js";
+import { type DeclarationRows, flagAt, layoutsOf, numberAt, type TransferRow, timeOfRow } from "./rows.js";
 import { Outcome, type Transaction, type TransactionFormat, wordsIn } from "./transaction.js";
-
-/** A bus as it is sampled. */
-export interface SampledBus {
-  readonly probe: BusProbe;
-  /** Those of the probe's waves. */
-  readonly widths: readonly number[];
-  /** Femtoseconds in a tick. */
-  readonly tick: bigint;
-}
-
-export function layoutsOf({ probe, widths }: SampledBus): DeclarationRows[] {
-  return probe.declarations.map((declaration) => layOut(probe, declaration, widths));
-}
 
 export interface BusListener {
   ended(transaction: Transaction): void;
@@ -86,11 +73,11 @@ export class Decoder implements TransactionSink {
     readonly sampled: SampledBus,
     private readonly listener: BusListener,
   ) {
-    const { probe, widths } = sampled;
+    const { meanings, events, widths } = sampled;
     this.layouts = layoutsOf(sampled);
     const receivers = new Map(this.layouts.map((layout) => [layout.declaration, this.prepare(layout)]));
-    this.handlers = probe.meanings.map((meaning, index) => {
-      const length = ROW_HEAD_WORDS + sum(probe.events[index].values.map((wave) => 2 * wordsIn(widths[wave])));
+    this.handlers = meanings.map((meaning, index) => {
+      const length = ROW_HEAD_WORDS + sum(events[index].values.map((wave) => 2 * wordsIn(widths[wave])));
       if (meaning.type === "reset") return { action: Action.Reset, length, channel: undefined, receiver: undefined };
       const receiver = receivers.get(meaning.declaration);
       if (meaning.type === "line") return { action: Action.Line, length, channel: undefined, receiver };
@@ -201,7 +188,7 @@ export class Decoder implements TransactionSink {
   }
 
   gaveUp(reason: string): void {
-    this.problem ??= `on ${this.sampled.probe.bus.name}, ${reason}`;
+    this.problem ??= `on ${this.sampled.name}, ${reason}`;
   }
 
   /** Makes the declaration's assembler and channels, and returns its receiver if it is a serial line. */

@@ -322,13 +322,13 @@ async function diffWith(spool: Spool, paths: readonly string[], options: DiffOpt
       const sequence = side.sequenceOf(transaction);
       if (sequence) spool.add(sequence, entryOf(transaction, ignore));
     };
-    return [watchSides(sides[0], keep)];
+    return watchSides(sides[0], keep);
   });
   // The spool is used up as it is compared, so there can be no second reading.
   const second = await readBuses(paths[1], { ...selection, onePass: true }, (found) => {
     [dumps[1], sides[1]] = [found, sidesOf(found, options)];
     pairSides(sides[0], sides[1]);
-    return [watchSides(sides[1], (side, transaction) => compare(side, transaction, spool, ignore))];
+    return watchSides(sides[1], (side, transaction) => compare(side, transaction, spool, ignore));
   });
 
   const ticks = dumps.map(({ tick }) => tick);

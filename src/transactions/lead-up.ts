@@ -1,21 +1,18 @@
 // Finds the transaction that led to a rule's failure, and the few before it. What is under way is noted at the time of
 // each failure, and the rule's own signals later tell which of those it was about.
 import { append } from "../base/index.js";
-import type { Bus } from "../bind/index.js";
-import type { BusTraffic, CheckResult, Failure, TransactionRecord } from "../check/index.js";
+import type { CheckResult, Failure, TransactionRecord } from "../check/index.js";
 import { type Diagram, type Expression, operandsOfExpression, type Sampled } from "../diagram/index.js";
-import type { Signal } from "../trace/index.js";
-import { Decoder, type SampledBus } from "./decoder.js";
-import type { BoundTransfer, BusProbe } from "./probe.js";
+import { Decoder } from "./decoder.js";
+import type { BoundTransfer, BusProbe, SampledBus } from "./probe.js";
 import { briefRecord } from "./records.js";
 import { timeOfRow } from "./rows.js";
-import { Recent, SHOWN_BEFORE } from "./scoreboard.js";
+import { Recent } from "./scoreboard.js";
 import { TrafficSummary } from "./statistics.js";
-import { Outcome, Transaction } from "./transaction.js";
-import type { FoundBuses, Watcher } from "./watch.js";
+import type { Transaction } from "./transaction.js";
 
 /** Only this many failures of a result are explained. */
-const EXPLAINED_FAILURES = 3;
+export const EXPLAINED_FAILURES = 3;
 /** The most times of one bus that are noted, and the most transactions under way at each. */
 const MOST_SNAPSHOTS = 1000;
 const MOST_CANDIDATES = 256;
@@ -24,7 +21,9 @@ const DRAWN_TRANSACTIONS = { all: 1600, least: 16, most: 120 };
 
 interface Candidate {
   /** As it was after the step. */
-  readonly transaction: Transaction;
+  readonly record: TransactionRecord;
+  readonly declaration: string;
+  readonly id: number | undefined;
   /** What it was waiting for before the step; nothing if it began on it. */
   readonly awaited: readonly string[];
 }
@@ -34,11 +33,13 @@ interface Snapshot {
   readonly candidates: readonly Candidate[];
   /** The ID of the response that was offered, by the name of its declaration. */
   readonly responses: ReadonlyMap<string, number>;
-  readonly earlier: readonly Transaction[];
+  readonly before: readonly TransactionRecord[];
 }
 
-const frozen = (transaction: Transaction): Transaction =>
-  Object.assign(new Transaction(transaction.format, 0, 0), transaction, { next: undefined });
+export interface FollowedBus {
+  readonly snapshots: ReadonlyMap<number, Snapshot>;
+  readonly totals?: ReturnType<TrafficSummary["totals"]>;
+}
 
 function awaitedBy({ accepted, awaitsData, awaitsResponse, format }: Transaction): string[] {
   if (!accepted) return ["request"];
@@ -47,7 +48,7 @@ function awaitedBy({ accepted, awaitsData, awaitsResponse, format }: Transaction
 
 /** Follows one bus, and takes a snapshot at each time that is asked for. */
 class BusFollower {
-  readonly snapshots = new Map<number, Snapshot>();
+  private readonly snapshots = new Map<number, Snapshot>();
   /** Rising. */
   readonly times: number[] = [];
   private readonly decoder: Decoder;
@@ -55,8 +56,8 @@ class BusFollower {
   private endedNow: Transaction[] | undefined;
 
   constructor(
-    readonly sampled: SampledBus,
-    readonly summary: TrafficSummary | undefined,
+    sampled: SampledBus,
+    private readonly summary: TrafficSummary | undefined,
   ) {
     this.decoder = new Decoder(sampled, {
       ended: (transaction) => {
@@ -88,10 +89,11 @@ class BusFollower {
     while (at < rows.length) at = decoder.decode(rows, at);
   }
 
-  end(time: number): void {
+  finish(time: number): FollowedBus {
     this.times.push(Infinity);
     while (this.times.length > 0) this.snapshot(new Int32Array(0), 0, time);
     this.decoder.finish(time);
+    return { snapshots: this.snapshots, totals: this.summary?.totals() };
   }
 
   /** Decodes the rows of the first wanted time, which start here if there are any, and returns where they end. */
@@ -100,7 +102,7 @@ class BusFollower {
     const time = this.times.shift() ?? 0;
     decoder.advance(Math.min(time, lastTime));
     const older = new Map(decoder.underWay().map((each) => [each, awaitedBy(each)]));
-    const earlier = this.recent.all();
+    const before = this.recent.before(undefined);
     const responses = new Map(decoder.offeredResponses());
     const ended: Transaction[] = [];
     this.endedNow = ended;
@@ -113,60 +115,46 @@ class BusFollower {
     this.endedNow = undefined;
     const all = [...new Set([...older.keys(), ...ended, ...decoder.underWay()])];
     const kept = all.length > MOST_CANDIDATES ? [...all.slice(0, MOST_CANDIDATES - 8), ...all.slice(-8)] : all;
-    const candidates = kept.map((each) => ({ transaction: frozen(each), awaited: older.get(each) ?? [] }));
-    this.snapshots.set(time, { candidates, responses, earlier });
+    const candidates = kept.map((each) => ({
+      record: briefRecord(each),
+      declaration: each.format.declaration,
+      id: each.format.idBits > 0 ? each.id : undefined,
+      awaited: older.get(each) ?? [],
+    }));
+    this.snapshots.set(time, { candidates, responses, before });
     return at;
   }
 }
 
 /** Follows buses for the sake of their failures and, with `summarise`, of the page. */
-export class TrafficWatcher implements Watcher {
-  readonly probes: readonly BusProbe[];
-  readonly followers = new Map<string, BusFollower>();
+export class Followers {
+  private readonly followers: readonly BusFollower[];
 
   /** `wanted` has the times of each bus's failures if they are known already; the reading then stops after the last. */
   constructor(
-    private readonly found: FoundBuses,
-    buses: readonly Bus<Signal>[],
-    private readonly summarise: boolean,
-    private readonly wanted?: ReadonlyMap<string, readonly number[]>,
+    private readonly buses: readonly SampledBus[],
+    summarise: boolean,
+    private readonly wanted: ReadonlyMap<string, readonly number[]> | undefined,
   ) {
-    this.probes = found.probes(buses, { extras: false, responseStalls: true });
-  }
-
-  begin(buses: readonly SampledBus[]): void {
     const { all, least, most } = DRAWN_TRANSACTIONS;
     const drawn = Math.max(least, Math.min(most, Math.floor(all / buses.length)));
-    for (const sampled of buses) {
-      const { name } = sampled.probe.bus;
-      const follower = new BusFollower(sampled, this.summarise ? new TrafficSummary(drawn) : undefined);
-      for (const time of this.wanted?.get(name) ?? []) follower.want(time);
-      this.followers.set(name, follower);
-    }
+    this.followers = buses.map((bus) => new BusFollower(bus, summarise ? new TrafficSummary(drawn) : undefined));
+    for (const [bus, times] of wanted ?? []) for (const time of times) this.failed(bus, time);
   }
 
   failed(bus: string, time: number): void {
-    this.followers.get(bus)?.want(time);
+    this.followers[this.buses.findIndex(({ name }) => name === bus)]?.want(time);
   }
 
+  /** Returns false once there is no need to read on. */
   take(rows: readonly Int32Array[]): boolean {
-    const followers = [...this.followers.values()];
-    for (const [index, follower] of followers.entries()) follower.take(rows[index]);
+    const { followers } = this;
+    for (let index = 0; index < followers.length; index++) followers[index].take(rows[index]);
     return !this.wanted || followers.some(({ times }) => times.length > 0);
   }
 
-  end(time: number): void {
-    for (const follower of this.followers.values()) follower.end(time);
-  }
-
-  traffic(): BusTraffic[] {
-    const { trace, timescale } = this.found;
-    return [...this.followers.values()].flatMap(({ sampled: { probe }, summary }) => {
-      const unit = probe.binding.diagram.clock ? "cycles" : "ticks";
-      return summary
-        ? { trace, bus: probe.bus.name, protocol: probe.bus.protocol, timescale, unit, ...summary.totals() }
-        : [];
-    });
+  finish(time: number): FollowedBus[] {
+    return this.followers.map((follower) => follower.finish(time));
   }
 }
 
@@ -205,15 +193,13 @@ function concerned(
   { candidates, responses }: Snapshot,
   declaration: string,
   { kind }: BoundTransfer,
-): Transaction | undefined {
-  const own = candidates.filter(({ transaction }) => transaction.format.declaration === declaration);
+): TransactionRecord | undefined {
+  const own = candidates.filter((each) => each.declaration === declaration);
   const id = kind === "response" ? responses.get(declaration) : undefined;
-  const fitting = own.filter(
-    ({ transaction }) => id === undefined || transaction.format.idBits === 0 || transaction.id === id,
-  );
+  const fitting = own.filter((each) => id === undefined || each.id === undefined || each.id === id);
   const awaits = (what: string): Candidate | undefined => fitting.find(({ awaited }) => awaited.includes(what));
   const begun = fitting.find(({ awaited }) => awaited.length === 0);
-  return (awaits(kind) ?? awaits("request") ?? begun)?.transaction;
+  return (awaits(kind) ?? awaits("request") ?? begun)?.record;
 }
 
 function requestOf(
@@ -221,7 +207,7 @@ function requestOf(
   { declarations }: BusProbe,
   rule: Diagram | undefined,
   failure?: Failure,
-): Transaction | undefined {
+): TransactionRecord | undefined {
   const waves = rule?.waves.filter(({ name }) => failure?.part?.waves.includes(name) !== false) ?? [];
   const read = [...(rule?.trigger ? [rule.trigger] : []), ...waves.map(({ value }) => value)];
   const signals = signalsNow(read);
@@ -235,32 +221,28 @@ function requestOf(
   // Where only one thing goes on at a time, that is what any rule is about.
   const only = snapshot.candidates.filter(({ awaited }) => awaited.length > 0);
   return (
-    request ??
-    (declarations.length === 1 && only.length === 1 && only[0].transaction.format.idBits === 0
-      ? only[0].transaction
-      : undefined)
+    request ?? (declarations.length === 1 && only.length === 1 && only[0].id === undefined ? only[0].record : undefined)
   );
 }
 
 /** The results, with `request` and `before` in their first failures, and `request` in their hangs. */
-export function explainFailures(results: readonly CheckResult[], { followers }: TrafficWatcher): CheckResult[] {
+export function explainFailures(
+  results: readonly CheckResult[],
+  probes: readonly BusProbe[],
+  followed: readonly FollowedBus[],
+): CheckResult[] {
   return results.map((result) => {
-    const follower = followers.get(result.bus ?? "");
-    if (!follower || (result.failures.length === 0 && !result.hang)) return result;
-    const { probe } = follower.sampled;
-    const rule = probe.bus.bindings.find(({ diagram }) => diagram.name === result.diagram)?.diagram;
-    const leadUp = (time: number, failure?: Failure): { request?: TransactionRecord; before?: TransactionRecord[] } => {
-      const snapshot = follower.snapshots.get(time);
-      if (!snapshot) return {};
-      const request = requestOf(snapshot, probe, rule, failure);
-      const before = snapshot.earlier
-        .filter(({ outcome }) => outcome !== Outcome.Unfinished)
-        .slice(-SHOWN_BEFORE)
-        .map(briefRecord);
-      return { ...(request && { request: briefRecord(request) }), ...(before.length > 0 && { before }) };
+    const index =
+      result.failures.length > 0 || result.hang ? probes.findIndex(({ bus }) => bus.name === result.bus) : -1;
+    if (index < 0) return result;
+    const rule = probes[index].bus.bindings.find(({ diagram }) => diagram.name === result.diagram)?.diagram;
+    const leadUp = (time: number, failure?: Failure): Pick<Failure, "request" | "before"> => {
+      const snapshot = followed[index].snapshots.get(time);
+      const request = snapshot && requestOf(snapshot, probes[index], rule, failure);
+      return { ...(request && { request }), ...(snapshot?.before.length ? { before: snapshot.before } : {}) };
     };
-    const failures = result.failures.map((failure, index) =>
-      index < EXPLAINED_FAILURES ? { ...failure, ...leadUp(tickOf(failure), failure) } : failure,
+    const failures = result.failures.map((failure, place) =>
+      place < EXPLAINED_FAILURES ? { ...failure, ...leadUp(tickOf(failure), failure) } : failure,
     );
     return { ...result, failures, ...(result.hang && { hang: { ...result.hang, request: leadUp(Infinity).request } }) };
   });

@@ -1,8 +1,8 @@
 // The transactions of a dump, as they end: one by one as records, as CSV, or counted.
 import { InputError, parseDuration } from "../base/index.js";
 import type { TransactionRecord } from "../check/index.js";
-import { type BusListener, Decoder, type SampledBus } from "./decoder.js";
-import type { BusProbe, Detail } from "./probe.js";
+import { type BusListener, Decoder } from "./decoder.js";
+import type { BusProbe, Detail, SampledBus } from "./probe.js";
 import { CSV_HEADING, CsvWriter, recordOf, TextBuffer } from "./records.js";
 import { type BusStatistics, StatisticsCounter } from "./statistics.js";
 import { Outcome, type Transaction } from "./transaction.js";
@@ -91,7 +91,7 @@ class LogWatcher implements Watcher {
       else this.emit(transaction);
     };
     this.decoders = buses.map((sampled) => {
-      const stalled = this.sink.stalled?.(sampled.probe.bus.name);
+      const stalled = this.sink.stalled?.(sampled.name);
       return new Decoder(sampled, {
         ended,
         stalled:
@@ -141,7 +141,7 @@ async function readLog(
   // What has been printed cannot be taken back, so only figures can wait for a second reading with another clock.
   const warnings = await readBuses(path, { ...selection, onePass: !counts }, (found) => {
     watcher = new LogWatcher(found, options, { extras: !counts, responseStalls: counts }, sinkFor(found));
-    return [watcher];
+    return watcher;
   });
   return {
     trace: watcher?.found.trace ?? path,

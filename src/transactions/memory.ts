@@ -1,8 +1,9 @@
 // A memory: a read must return what was last written, byte by byte. A write is applied when it ends. A read is judged
 // against that when it ends, and only if it differs, against the writes that overlapped it.
 import { InputError } from "../base/index.js";
-import { Decoder, type SampledBus } from "./decoder.js";
+import { Decoder } from "./decoder.js";
 import type { AddressRange } from "./names.js";
+import type { SampledBus } from "./probe.js";
 import { briefRecord, bytesText } from "./records.js";
 import {
   addressReadings,
@@ -328,7 +329,8 @@ class MemoryModel {
   private examine(read: Transaction, index: number): SuspectWord | undefined {
     const { contents } = this;
     const { low, high, mask, value, unknown } = this.word;
-    const [state, time] = [contents.states[index], contents.times[index]];
+    const state = contents.states[index];
+    const time = contents.times[index];
     if ((((state >> EXACT) | (state >> SEVERAL)) & mask) !== 0) {
       const held = { value: contents.values[index], state, time, alternatives: contents.alternatives.get(index) };
       const suspect: SuspectWord = { index, low, high, mask, value, unknown, wrong: 0, held };
@@ -414,7 +416,7 @@ export class Memory implements Scoreboard {
     });
     const format = this.decoder.formats.find(({ isAccess, write }) => isAccess && !write);
     if (!format?.addressBits || !format.dataBits) {
-      throw new InputError(`${sampled.probe.bus.name} is no memory: it has no reads with an address and data`);
+      throw new InputError(`${sampled.name} is no memory: it has no reads with an address and data`);
     }
     // With neither sizes nor strobes, an address within a word can hardly mean a byte, whatever the protocol says.
     const lacksBytes = this.decoder.formats.every(({ hasSize, strobeBits }) => !hasSize && strobeBits === 0);

@@ -1,7 +1,7 @@
 // Fits a protocol's transaction declarations to one bus, and makes of them the probe that the checker samples: an
 // event for each transfer, and one for each time that a stall or the reset begins or ends.
 import { scopePath } from "../base/index.js";
-import type { Binding, Bus } from "../bind/index.js";
+import { type Binding, type Bus, shapeOf } from "../bind/index.js";
 import type { Probe } from "../check/index.js";
 import {
   type BinaryOperator,
@@ -40,6 +40,18 @@ export interface BusProbe extends Probe {
   readonly declarations: readonly BoundDeclaration[];
   /** One for each of `events`. */
   readonly meanings: readonly ProbeEvent[];
+}
+
+/** All that is needed to read a probe's rows. It is plain data, which can be sent to another thread. */
+export interface SampledBus extends Pick<BusProbe, "declarations" | "events" | "meanings"> {
+  readonly name: string;
+  readonly clocked: boolean;
+  /** Those of the probe's waves. */
+  readonly widths: readonly number[];
+  /** For each declaration: the low bits that its address signal leaves out, as `ADR[31:2]` does. */
+  readonly addressShifts: readonly number[];
+  /** Femtoseconds in a tick. */
+  readonly tick: bigint;
 }
 
 /** What to sample beyond what makes a transaction. Leaving it out saves rows and their words. */
@@ -187,6 +199,36 @@ export function probeOf(bus: Bus<Signal>, detail: Detail): BusProbe | undefined 
   }
   const sampling = known.get(key);
   return sampling && { ...sampling, bus, binding: bindTo(bus, sampling.diagram) };
+}
+
+function plainSignal(value: Expression): string | undefined {
+  return value.kind === "let" ? plainSignal(value.value) : value.kind === "signal" ? value.name : undefined;
+}
+
+function addressShiftOf(bus: Bus<Signal>, { transfers }: BoundDeclaration): number {
+  const address = transfers.find(({ kind }) => kind === "request")?.fields.get("address");
+  const source = bus.sources.get((address && plainSignal(address.waves[0].value)) ?? "");
+  const { left, right } = source ? shapeOf(source) : { left: 0, right: 0 };
+  // A range that starts higher is a lane of a wider vector, not an address that counts words.
+  return left >= right && right > 0 && right < 8 ? right : 0;
+}
+
+export function sampledBy(
+  { bus, binding, declarations, events, meanings }: BusProbe,
+  widths: readonly number[],
+  tick: bigint,
+): SampledBus {
+  const addressShifts = declarations.map((declaration) => addressShiftOf(bus, declaration));
+  return {
+    name: bus.name,
+    clocked: binding.diagram.clock !== undefined,
+    declarations,
+    events,
+    meanings,
+    widths,
+    addressShifts,
+    tick,
+  };
 }
 
 /** A clocked stream's beat, for a proof. The numbers are indices of the diagram's waves. */

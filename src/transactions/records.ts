@@ -4,10 +4,27 @@ import type { TransactionRecord } from "../check/index.js";
 import { Outcome, type Transaction, type TransactionFormat, WORD, type WordCursor, wordsIn } from "./transaction.js";
 
 const DIGITS = Buffer.from("0123456789abcdef");
+/** The two digits of each byte, as they lie in memory when stored lowest first. */
+const DIGIT_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => DIGITS[byte >> 4] | (DIGITS[byte & 15] << 8));
 const [ZERO, X, SPACE, COMMA] = Buffer.from("0x ,");
 
+/** A text that is written often, as the words of its UTF-8. */
+interface PackedText {
+  readonly words: Int32Array;
+  readonly length: number;
+}
+
+function pack(text: string): PackedText {
+  const bytes = Buffer.from(`${text}   `);
+  return {
+    words: Int32Array.from({ length: bytes.length >> 2 }, (_, index) => bytes.readInt32LE(4 * index)),
+    length: bytes.length - 3,
+  };
+}
+
 export class TextBuffer {
-  private bytes = Buffer.allocUnsafe(256);
+  private bytes = Buffer.alloc(256);
+  private view = new DataView(this.bytes.buffer);
   length = 0;
 
   byte(code: number): void {
@@ -15,11 +32,12 @@ export class TextBuffer {
     this.bytes[this.length++] = code;
   }
 
-  raw(bytes: Uint8Array): void {
-    this.reserve(bytes.length);
-    const { bytes: own, length } = this;
-    for (let index = 0; index < bytes.length; index++) own[length + index] = bytes[index];
-    this.length += bytes.length;
+  /** Copies four bytes at a time, which for a short text is much faster than `set`. */
+  packed({ words, length }: PackedText): void {
+    this.reserve(4 * words.length);
+    const { view } = this;
+    for (let index = 0, at = this.length; index < words.length; index++, at += 4) view.setInt32(at, words[index], true);
+    this.length += length;
   }
 
   text(text: string): void {
@@ -41,16 +59,22 @@ export class TextBuffer {
   }
 
   /** A value whose words start at `at`. Its unknowns start at `unknownsAt`, or it has none if that is below 0. */
-  hex(words: ArrayLike<number>, at: number, unknownsAt: number, bits: number): void {
+  hex(words: readonly number[], at: number, unknownsAt: number, bits: number): void {
     const digits = (bits + 3) >> 2;
     this.reserve(digits + 2);
-    const { bytes } = this;
+    const { bytes, view } = this;
     let end = this.length;
     bytes[end++] = ZERO;
     bytes[end++] = X;
     for (let word = (digits - 1) >> 3, shift = 4 * ((digits - 1) & 7); word >= 0; word--, shift = 28) {
       const value = words[at + word];
       const unknown = unknownsAt < 0 ? 0 : words[unknownsAt + word];
+      if (shift === 28 && unknown === 0) {
+        view.setInt32(end, DIGIT_PAIRS[value >>> 24] | (DIGIT_PAIRS[(value >> 16) & 255] << 16), true);
+        view.setInt32(end + 4, DIGIT_PAIRS[(value >> 8) & 255] | (DIGIT_PAIRS[value & 255] << 16), true);
+        end += 8;
+        continue;
+      }
       for (; shift >= 0; shift -= 4) bytes[end++] = (unknown >>> shift) & 15 ? X : DIGITS[(value >>> shift) & 15];
     }
     this.length = end;
@@ -72,18 +96,19 @@ export class TextBuffer {
 
   private reserve(count: number): void {
     if (this.length + count <= this.bytes.length) return;
-    const larger = Buffer.allocUnsafe(2 * (this.length + count));
+    const larger = Buffer.alloc(2 * (this.length + count));
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
+    this.view = new DataView(larger.buffer);
   }
 }
 
 export const ticksText = (ticks: number): string => (ticks < 1e21 ? String(ticks) : BigInt(ticks).toString());
 
 const scratch = new TextBuffer();
-const pair = new Int32Array(4);
+const pair = [0, 0, 0, 0];
 
-export function hexText(words: ArrayLike<number>, at: number, unknownsAt: number, bits: number): string {
+export function hexText(words: readonly number[], at: number, unknownsAt: number, bits: number): string {
   scratch.hex(words, at, unknownsAt, bits);
   return scratch.takeText();
 }
@@ -101,8 +126,8 @@ function spellAddress(out: TextBuffer, transaction: Transaction, beat: number): 
     ? transaction.beatOffset(beat, addressLow * busBytes) / busBytes
     : transaction.beatOffset(beat, addressLow);
   const low = (addressLow >>> 0) + offset;
-  pair[0] = format.addressBits < 32 ? low & ((1 << format.addressBits) - 1) : low;
-  pair[1] = low >= WORD ? addressHigh + 1 : addressHigh;
+  pair[0] = format.addressBits < 32 ? low & ((1 << format.addressBits) - 1) : low | 0;
+  pair[1] = low >= WORD ? (addressHigh + 1) | 0 : addressHigh;
   pair[2] = pair[3] = transaction.addressKnown ? 0 : -1;
   out.hex(pair, 0, 2, format.addressBits);
 }
@@ -203,11 +228,16 @@ export const CSV_HEADING =
   "bus,kind,timescale,start,end,cycles,address,id,beats,addresses,data,strobes,response,fields,outcome\n";
 
 interface CsvParts {
-  readonly opening: Uint8Array;
-  readonly responses: readonly Uint8Array[];
+  readonly opening: PackedText;
+  readonly responses: readonly PackedText[];
+  /** Fields seldom take many values, so their cells are kept, by a hash of the values. */
+  readonly fields: (
+    | { readonly dest: number; readonly extras: readonly number[]; readonly cell: PackedText }
+    | undefined
+  )[];
 }
 
-const CSV_OUTCOMES = [",unfinished\n", ",complete\n", ",aborted\n"].map((text) => Buffer.from(text));
+const CSV_OUTCOMES = [",unfinished\n", ",complete\n", ",aborted\n"].map(pack);
 
 /** Writes a line for each transaction. The values of a transaction's beats share a cell, with spaces between them. */
 export class CsvWriter {
@@ -221,10 +251,11 @@ export class CsvWriter {
   write(transaction: Transaction): void {
     const { out } = this;
     const { format, outcome, response } = transaction;
-    const { opening, responses } = this.parts.get(format) ?? this.prepare(format);
+    const parts = this.parts.get(format) ?? this.prepare(format);
+    const { opening, responses } = parts;
     const beats = beatCount(transaction);
     const addressed = hasAddress(transaction);
-    out.raw(opening);
+    out.packed(opening);
     out.decimal(transaction.start);
     out.byte(COMMA);
     if (outcome !== Outcome.Unfinished) out.decimal(transaction.end);
@@ -240,18 +271,27 @@ export class CsvWriter {
     this.cell(transaction, hasStrobes(transaction) ? transaction.beats : 0, spellStrobes);
     out.byte(COMMA);
     if (response >= responses.length) out.decimal(response);
-    else if (response >= 0) out.raw(responses[response]);
+    else if (response >= 0) out.packed(responses[response]);
     out.byte(COMMA);
-    if (transaction.extras || format.destBits > 0) {
-      out.text(
-        csvCell(
-          fieldsOf(transaction)
-            .map(([name, value]) => `${name}=${value}`)
-            .join(" "),
-        ),
-      );
-    }
-    out.raw(CSV_OUTCOMES[outcome]);
+    if (transaction.extras || format.destBits > 0) out.packed(this.fieldsCell(transaction, parts));
+    out.packed(CSV_OUTCOMES[outcome]);
+  }
+
+  private fieldsCell(transaction: Transaction, { fields }: CsvParts): PackedText {
+    const { dest, extras = [] } = transaction;
+    let hash = Math.imul(dest + 1, 0x9e3779b1);
+    for (let index = 0; index < extras.length; index++) hash = Math.imul(hash ^ extras[index], 0x9e3779b1);
+    const known = fields[hash >>> 24];
+    if (
+      known?.dest === dest &&
+      known.extras.length === extras.length &&
+      known.extras.every((word, index) => word === extras[index])
+    )
+      return known.cell;
+    const texts = fieldsOf(transaction).map(([name, value]) => `${name}=${value}`);
+    const cell = pack(csvCell(texts.join(" ")));
+    if (extras.length < 256) fields[hash >>> 24] = { dest, extras, cell };
+    return cell;
   }
 
   private cell(transaction: Transaction, count: number, spell: typeof spellData): void {
@@ -263,8 +303,12 @@ export class CsvWriter {
   }
 
   private prepare(format: TransactionFormat): CsvParts {
-    const opening = Buffer.from(`${[format.bus, format.kind, this.timescale ?? ""].map(csvCell).join(",")},`);
-    const parts = { opening, responses: format.responses.map((name) => Buffer.from(csvCell(name))) };
+    const opening = pack(`${[format.bus, format.kind, this.timescale ?? ""].map(csvCell).join(",")},`);
+    const parts = {
+      opening,
+      fields: new Array(256).fill(undefined),
+      responses: format.responses.map((name) => pack(csvCell(name))),
+    };
     this.parts.set(format, parts);
     return parts;
   }

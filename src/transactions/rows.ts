@@ -1,9 +1,8 @@
 // Where each field lies in the rows of a probe, and what the transactions made of them look like. Both follow from
 // the widths of the bus's signals.
-import { shapeOf } from "../bind/index.js";
 import { ROW_HEAD_WORDS } from "../check/index.js";
-import type { Expression, FieldName, Sampled, TransferKind } from "../diagram/index.js";
-import type { BoundDeclaration, BoundTransfer, BusProbe } from "./probe.js";
+import type { FieldName, TransferKind } from "../diagram/index.js";
+import type { BoundDeclaration, BoundTransfer, SampledBus } from "./probe.js";
 import { type ExtraField, type TransactionFormat, WORD, wordsIn } from "./transaction.js";
 
 /** `words` of values from `at` on, and as many of unknowns after them. A field that the bus lacks has no bits. */
@@ -105,25 +104,12 @@ export interface DeclarationRows {
   readonly addressShift: number;
 }
 
-function plainSignal(value: Expression): string | undefined {
-  return value.kind === "let" ? plainSignal(value.value) : value.kind === "signal" ? value.name : undefined;
-}
-
-function addressShiftOf({ bus }: BusProbe, address: Sampled | undefined): number {
-  const name = address && plainSignal(address.waves[0].value);
-  const source = name === undefined ? undefined : bus.sources.get(name);
-  const { left, right } = source ? shapeOf(source) : { left: 0, right: 0 };
-  // A range that starts higher is a lane of a wider vector, not an address that counts words.
-  return left >= right && right > 0 && right < 8 ? right : 0;
-}
-
-/** `widths` has those of the probe's waves. */
-export function layOut(probe: BusProbe, declaration: BoundDeclaration, widths: readonly number[]): DeclarationRows {
+function layOut(bus: SampledBus, declaration: BoundDeclaration, addressShift: number): DeclarationRows {
   const { declared, serial } = declaration;
   const extras: ExtraField[] = [];
   const rowOf = (transfer: BoundTransfer): TransferRow => {
-    const event = probe.meanings.findIndex((each) => each.type === "move" && each.transfer === transfer);
-    const bits = probe.events[event].values.map((wave) => widths[wave]);
+    const event = bus.meanings.findIndex((each) => each.type === "move" && each.transfer === transfer);
+    const bits = bus.events[event].values.map((wave) => bus.widths[wave]);
     const { kind, fields } = transfer;
     const own = [...transfer.extras.keys()].map((name, index) => ({
       name,
@@ -148,8 +134,6 @@ export function layOut(probe: BusProbe, declaration: BoundDeclaration, widths: r
 
   const rows = [...transfers.values(), ...(beat ? [beat] : [])];
   const widest = (field: (row: TransferRow) => Field): number => Math.max(0, ...rows.map((row) => field(row).bits));
-  const request = declaration.transfers.find(({ kind }) => kind === "request");
-  const addressShift = addressShiftOf(probe, request?.fields.get("address"));
   const addressBits = widest((row) => row.address);
   const tellsDirection = widest((row) => row.write) > 0;
   const format = (write: boolean): TransactionFormat => {
@@ -163,14 +147,14 @@ export function layOut(probe: BusProbe, declaration: BoundDeclaration, widths: r
     const hasDirection = declared.transfers.some(({ fields }) => fields.has("write"));
     const kind = hasDirection ? (write ? "write" : "read") : declared.name;
     return {
-      bus: probe.bus.name,
+      bus: bus.name,
       declaration: declared.name,
       kind,
       write: kind === "write",
       isFrame: beat !== undefined,
       isAccess: !beat && (kind === "write" || kind === "read"),
       sharesOrder: tellsDirection && idBits === 0,
-      clocked: probe.binding.diagram.clock !== undefined,
+      clocked: bus.clocked,
       addressBits: addressBits && Math.min(64, addressBits + addressShift),
       addressUnit: addressShift > 0 || dataBits <= 8 ? "bytes" : declared.addresses,
       idBits,
@@ -191,4 +175,8 @@ export function layOut(probe: BusProbe, declaration: BoundDeclaration, widths: r
   };
   const read = format(declared.name === "write" && !tellsDirection);
   return { declaration, transfers, beat, shortBeat, read, write: tellsDirection ? format(true) : read, addressShift };
+}
+
+export function layoutsOf(bus: SampledBus): DeclarationRows[] {
+  return bus.declarations.map((declaration, index) => layOut(bus, declaration, bus.addressShifts[index]));
 }

@@ -26,6 +26,9 @@ export interface Fault {
   readonly before?: readonly TransactionRecord[];
 }
 
+/** How a flow or a memory fared. */
+export type Tally = Pick<Score, "passed" | "failed" | "aborted" | "open" | "compared" | "failures" | "notes" | "doubt">;
+
 export class Score {
   passed = 0;
   failed = 0;

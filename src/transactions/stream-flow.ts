@@ -3,10 +3,11 @@
 import { counted, InputError } from "../base/index.js";
 import { ROW_HEAD_WORDS, type TransactionRecord } from "../check/index.js";
 import { type Assembler, loneBeat, type Moment } from "./assemblers.js";
-import { Decoder, decodeInOrder, layoutsOf, type SampledBus } from "./decoder.js";
+import { Decoder, decodeInOrder } from "./decoder.js";
 import type { FlowRequest } from "./names.js";
+import type { SampledBus } from "./probe.js";
 import { briefRecord, hexText } from "./records.js";
-import { ABSENT, type DeclarationRows, type Field, flagAt, type TransferRow, timeOfRow } from "./rows.js";
+import { ABSENT, type DeclarationRows, type Field, flagAt, layoutsOf, type TransferRow, timeOfRow } from "./rows.js";
 import { type Fault, Score, type Scoreboard, type ScoreSettings, SHOWN_BEFORE } from "./scoreboard.js";
 import { WORD } from "./transaction.js";
 
@@ -75,6 +76,11 @@ class BeatQueue {
     this.lane = 0;
   }
 
+  nextBeat(): void {
+    this.index++;
+    this.lane = 0;
+  }
+
   endsFrame(index: number): boolean {
     return this.last.bits === 0 || flagAt(this.rows, this.at(index), this.last);
   }
@@ -106,7 +112,7 @@ class BeatQueue {
 
   text(index: number, field = this.data): string {
     const at = this.at(index) + field.at;
-    return hexText(this.rows, at, at + field.words, field.bits);
+    return hexText([...this.rows.subarray(at, at + 2 * field.words)], 0, field.words, field.bits);
   }
 
   laneText(index: number, lane: number): string {
@@ -147,7 +153,7 @@ interface Sideband {
 
 function queueOf(sampled: SampledBus, ignored: readonly string[]): BeatQueue {
   const [layout] = layoutsOf(sampled);
-  const { name } = sampled.probe.bus;
+  const { name } = sampled;
   if (!layout.beat?.rdata.bits) throw new InputError(`no data signal of ${name} was found; name it with --map`);
   return new BeatQueue(name, layout, layout.beat, ignored);
 }
@@ -326,7 +332,7 @@ export class StreamFlow implements Scoreboard {
       }
       const { isFramed } = this;
       while (input.index < input.tail && !input.seek(isFramed)) this.passInputBeat();
-      while (output.index < output.tail && !output.seek(isFramed)) [output.index, output.lane] = [output.index + 1, 0];
+      while (output.index < output.tail && !output.seek(isFramed)) output.nextBeat();
       if (output.index === output.tail) return;
       if (input.index === input.tail) {
         this.starve();

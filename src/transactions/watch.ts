@@ -1,11 +1,10 @@
-// The seam with the checker: any number of watchers share its one pass over a dump, each with probes of its own.
+// The seam with the checker: a watcher names probes once the buses are found, and is given their rows in the checker's pass.
 import { formatDuration, InputError, TIME_UNITS } from "../base/index.js";
 import type { Bus } from "../bind/index.js";
 import { type CheckOptions, type CheckReport, checkDump, type Observe, type Selection } from "../check/index.js";
 import type { Signal } from "../trace/index.js";
-import type { SampledBus } from "./decoder.js";
 import { chooseBus } from "./names.js";
-import { type BusProbe, type Detail, probeOf } from "./probe.js";
+import { type BusProbe, type Detail, probeOf, type SampledBus, sampledBy } from "./probe.js";
 
 /** What viewers take a tick to be when a dump does not say. */
 const ASSUMED_TICK = TIME_UNITS.get("ns") ?? 1n;
@@ -51,37 +50,25 @@ export interface Watcher {
   end(time: number): void;
 }
 
-/** Checks a dump while these watch. `watch` is called again if the checker starts again with another clock or reset. */
+/** Checks a dump while another watches. `watch` is called again if the checker starts again with another clock or reset. */
 export function checkWatched(
   path: string,
   options: CheckOptions,
-  watch: (found: FoundBuses) => Watcher[],
+  watch: (found: FoundBuses) => Watcher | undefined,
 ): Promise<CheckReport> {
   const observe: Observe = (buses, dump, copies) => {
     const found = new FoundBuses(buses, dump, copies);
-    const watchers = watch(found);
-    const probes = watchers.flatMap((watcher) => watcher.probes);
-    const share = <T>(items: readonly T[]): T[][] => {
-      const rest = [...items];
-      return watchers.map((watcher) => rest.splice(0, watcher.probes.length));
-    };
-    return {
-      probes,
-      begin(widths) {
-        const sampled = share(probes.map((probe, index) => ({ probe, widths: widths[index], tick: found.tick })));
-        for (const [index, watcher] of watchers.entries()) watcher.begin(sampled[index]);
-      },
-      take: (rows) =>
-        !share(rows)
-          .map((own, index) => watchers[index].take(own))
-          .includes(false),
-      failed(bus, time) {
-        for (const watcher of watchers) watcher.failed?.(bus, Math.floor(Number(time)));
-      },
-      end(time) {
-        for (const watcher of watchers) watcher.end(Math.floor(Number(time)));
-      },
-    };
+    const watcher = watch(found);
+    return (
+      watcher && {
+        probes: watcher.probes,
+        begin: (widths) =>
+          watcher.begin(watcher.probes.map((probe, index) => sampledBy(probe, widths[index], found.tick))),
+        take: (rows) => watcher.take(rows),
+        failed: (bus, time) => watcher.failed?.(bus, Math.floor(Number(time))),
+        end: (time) => watcher.end(Math.floor(Number(time))),
+      }
+    );
   };
   return checkDump(path, { ...options, observe });
 }
@@ -94,11 +81,11 @@ export interface BusOptions
   readonly buses?: readonly string[];
 }
 
-/** Reads a dump for these watchers alone, with no rule. Returns what its reader should be told. */
+/** Reads a dump for a watcher alone, with no rule. Returns what its reader should be told. */
 export async function readBuses(
   path: string,
   options: BusOptions & Pick<CheckOptions, "onePass">,
-  watch: (found: FoundBuses) => Watcher[],
+  watch: (found: FoundBuses) => Watcher,
 ): Promise<string[]> {
   const { buses, ...selection } = options;
   const { warnings, errors, unchecked = [] } = await checkWatched(path, { ...selection, rules: false }, watch);
