@@ -8,7 +8,13 @@ export type Verdict = "pass" | "fail" | "vacuous";
 export interface Waveform {
   readonly times: readonly string[];
   /** One value a step for each signal, as binary digits with x and z, most significant first. */
-  readonly rows: readonly { readonly name: string; readonly path: string; readonly values: readonly string[] }[];
+  readonly rows: readonly {
+    readonly name: string;
+    readonly path: string;
+    readonly values: readonly string[];
+    /** For an enum or a string: each value by its name. */
+    readonly texts?: readonly string[];
+  }[];
   /** The index in `times` of the failing step. */
   readonly failing: number;
   /** The time at which each label was placed, for those that were. It may lie before `times`. */

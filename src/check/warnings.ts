@@ -124,7 +124,8 @@ export function unendedWarning(rule: Rule, hangs: boolean, owed: number): Warnin
   const time = timeText(oldest[0].high, oldest[0].rest);
   const label = diagram.labels.find((each) => oldest.every((stamp) => stamp.label !== each));
   const signal = pathIn(rule, diagram.waves.find(({ points }) => points.some((point) => point.label === label))?.value);
-  const wait = `${counted(owed, diagram.tick ? "tick" : diagram.clock ? "cycle" : "step")} later, still waiting for ${awaitedLabel(rule.code, oldest)}`;
+  const awaited = label?.includes("#") ? awaitedLabel(rule.code, oldest) : `label ${label}`;
+  const wait = `${counted(owed, diagram.tick ? "tick" : diagram.clock ? "cycle" : "step")} later, with ${awaited} still to come`;
   const request = `the request of ${at(rule, time)} was never answered: the dump ends ${wait}`;
   if (hangs) {
     const others = counts.passed > 0 ? `, where no other took more than ${longestWait}` : "";

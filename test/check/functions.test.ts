@@ -93,3 +93,12 @@ test("strings compare with string literals, and reals only with themselves", asy
     /level is level in .*, a real/,
   );
 });
+
+test("an enum that is stored as text compares in any letter case, and a failure shows its names", async () => {
+  const vcd =
+    "$var wire 1 c clk $end $var string 0 s state $end $enddefinitions $end #0 0c sidle s #1 1c #2 0c sbroken s #3 1c\n";
+  const [{ passed, failures }] = (await checkText(vcd, 'diagram d { clock posedge clk; never state == "BROKEN" }'))
+    .results;
+  expect([passed, failures[0].values[0].value]).toEqual([1, '"broken"']);
+  expect(failures[0].waveform.rows[0].texts).toEqual(['"idle"', '"broken"']);
+});

@@ -26,7 +26,7 @@ describe("a diagram is vacuous", () => {
     const report = await several(`diagram stuck { ${HANDSHAKE} }\n${SOUND}`, { req: "011111", ack: "001111" });
     expect(report.results[0]).toMatchObject({ verdict: "vacuous", vacuity: "none-ended", open: 1 });
     expect(report.warnings).toMatchObject([{ kind: "none-ended", diagram: "stuck", signal: "req", time: "5" }]);
-    expect(report.warnings[0].message).toMatch(/still waiting for release.*must finish/);
+    expect(report.warnings[0].message).toMatch(/label release still to come.*must finish/);
     expect(checkStatus(report)).toBe(3);
   });
 
@@ -80,6 +80,12 @@ describe("a hang", () => {
       expect(report.warnings).toMatchObject(hangs ? [{ kind: "hang", diagram: "d", signal: "req", time: start }] : []);
       expect(checkStatus(report)).toBe(hangs ? 3 : 0);
     }
+  });
+
+  test("is not hidden by a $dumpoff that ends the dump", async () => {
+    const vcd = `${vcdOf({ clk: "clock", req: `010${"1".repeat(200)}` })}#9000\n$dumpoff xs0 xs1 $end\n`;
+    const report = await checkText(vcd, "diagram d { clock posedge clk; must finish in proofs; wave req : 1 0 }");
+    expect(report.results).toMatchObject([{ aborted: 1, hang: { start: "35", steps: 199 } }]);
   });
 
   test("can be waived", async () => {

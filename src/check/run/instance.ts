@@ -114,7 +114,7 @@ export class Instance implements Listener {
   /** Dumping is turned off. Open transactions are aborted, and what the rules remember goes stale. */
   openGap(): void {
     const { machine, kernel, base } = this;
-    for (const rule of this.rules) rule.abort();
+    for (const rule of this.rules) rule.openGap();
     for (const { automaton } of kernel.rules) {
       const at = automaton.gap && kernel.registerAt(automaton.gap.opened);
       if (at !== undefined) machine.words[(base + at) >> 2] = 1;

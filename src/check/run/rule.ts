@@ -60,6 +60,7 @@ export class Rule implements Cells {
   isOnTrial = false;
   private readonly overlapping: Overlapping | undefined;
   private failed = 0;
+  private atGap: { readonly oldest: Stamp[] | undefined; readonly step: number } | undefined;
   /** The counts for good, once the rule has been given up or closed. */
   private finalCounts: Counts | undefined;
 
@@ -92,9 +93,10 @@ export class Rule implements Cells {
     return this.machine.doubles[(this.base + this.code.longestAt) >> 3];
   }
 
-  /** The stamps of the oldest open transaction. */
+  /** The stamps of the oldest transaction that was open after the latest step, even if a gap has aborted it since. */
   get oldest(): Stamp[] | undefined {
-    if (this.problem !== undefined || this.counts.open === 0) return undefined;
+    if (this.problem !== undefined) return undefined;
+    if (this.counts.open === 0) return this.atGap?.step === this.latestStep ? this.atGap.oldest : undefined;
     this.overlapping?.visit(() => false);
     return stampsOf(this);
   }
@@ -117,7 +119,16 @@ export class Rule implements Cells {
       sightings.onlyUnknown = (sightings.onlyUnknown ?? new Map()).set(word >> 1, machine.timeText);
   }
 
-  abort(): void {
+  openGap(): void {
+    this.atGap = { oldest: this.oldest, step: this.latestStep };
+    this.abort();
+  }
+
+  private get latestStep(): number {
+    return this.machine.doubles[(this.base + Head.steps) >> 3];
+  }
+
+  private abort(): void {
     const { machine, base, code } = this;
     machine.doubles[((base + code.countersAt) >> 3) + 1] += this.counts.open;
     this.overlapping?.clear();
@@ -241,7 +252,13 @@ export class Rule implements Cells {
       isPastEnd: machine.isPastEnd,
       labels: diagnosis.stamps.map(({ label, high, rest }) => ({ label, time: timeText(high, rest) })),
       deliver: (waveform) => {
-        this.failures[index] = { ...failure, waveform };
+        const rows = waveform.rows.map((row) => {
+          const names = row.values.map((digits) => nameOfValue(binding, row.name, digits));
+          return names.some(Boolean)
+            ? { ...row, texts: names.map((name, at) => name ?? formatDigits(row.values[at])) }
+            : row;
+        });
+        this.failures[index] = { ...failure, waveform: { ...waveform, rows } };
       },
     });
   }
