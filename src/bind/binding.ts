@@ -73,7 +73,8 @@ export interface Binding<S> {
 /** The wires of a source, most significant first. */
 export function wiresOf<S>(source: Source<S> | undefined): Wire<S>[] {
   if (!source || "constant" in source) return [];
-  const { more = [], ...first } = source;
+  if (!source.more) return [source];
+  const { more, ...first } = source;
   return [first, ...more];
 }
 

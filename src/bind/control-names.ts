@@ -1,5 +1,5 @@
 // Which signals are named like a clock, a clock enable or a reset, and how well each name suits a given bus.
-import type { ScopeOf } from "../base/index.js";
+import { cached, type ScopeOf } from "../base/index.js";
 import type { Bindable } from "./binding.js";
 import { flatten, wordSet, wordsOf } from "./names.js";
 
@@ -28,8 +28,16 @@ const ABOUT = wordSet(`en ena enable gate gated cnt count counter sel req ack do
   edge rise fall pos neg busy`);
 const HINT = /ck|clk|rst|res|ce/i;
 
+const MOST_REMEMBERED = 10_000;
+const remembered = new Map<string, ControlName | undefined>();
+
 function readControl(name: string): ControlName | undefined {
   if (!HINT.test(name)) return undefined;
+  if (remembered.size > MOST_REMEMBERED) remembered.clear();
+  return cached(remembered, name, () => takeApart(name));
+}
+
+function takeApart(name: string): ControlName | undefined {
   const words = wordsOf(name.replace(/(?<![a-z])res_([nb])(?![a-z])/i, "res$1"));
   for (const [core, pattern] of CORE_WORDS) {
     const at = words.findLastIndex((word) => pattern.test(word));

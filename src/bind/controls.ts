@@ -47,7 +47,9 @@ export function tracesOf<S extends Bindable<S>>(
   roles: readonly string[],
   traffic: Traffic<S>,
 ): Trace[] {
-  return [...new Set(roles.flatMap((role) => wiresOf(bus.roles.get(role))).map((wire) => traffic.trace(wire)))];
+  const traces = new Set<Trace>();
+  for (const role of roles) for (const wire of wiresOf(bus.roles.get(role))) traces.add(traffic.trace(wire));
+  return [...traces];
 }
 
 const flagsOf = ({ protocol }: Candidate<unknown>): string[] => [...protocol.active, ...protocol.bits];

@@ -48,6 +48,7 @@ export class BusFinder<S extends Bindable<S>> {
   /** What is not checked, until it is known whether a bus that is checked has the same wires. */
   private readonly doubts: { bus: Candidate<S>; entry: Unchecked }[] = [];
   private readonly names = new Map<string, Protocol>();
+  private readonly barren = new Set<string>();
 
   constructor(
     private readonly space: Namespace<S>,
@@ -75,7 +76,7 @@ export class BusFinder<S extends Bindable<S>> {
       "i",
     );
     const also = mappedScopes.length > 0 ? [top, ...mappedScopes] : [];
-    const all = regionsOf(top, this.controls, { anchor, also, accepts }).flatMap((region) => this.inRegion(region));
+    const all = regionsOf(top, this.controls, { anchor, also, accepts }).flatMap((region) => this.inModule(region));
 
     // `--scope` means that scope alone if it has a bus, with the buses that lie across its records.
     const isNarrow = options.scope !== undefined && all.some(({ scope }) => scope === top);
@@ -96,6 +97,15 @@ export class BusFinder<S extends Bindable<S>> {
       for (const wire of wires) told.add(wire);
     }
     return distinct;
+  }
+
+  /** A chip has many instances of each module, and if one has nothing like a bus then none has. */
+  private inModule(region: Region<S>): Candidate<S>[] {
+    const outline = region.entries.map(({ name, signal }) => `${name} ${signal.width}`).join();
+    if (this.barren.has(outline)) return [];
+    const [doubts, found] = [this.doubts.length, this.inRegion(region)];
+    if (found.length === 0 && this.doubts.length === doubts && this.mapped.size === 0) this.barren.add(outline);
+    return found;
   }
 
   /** Standard protocols take their signals first. Guesses get what is left. */

@@ -34,7 +34,12 @@ export interface Group<S> {
 
 type Family<S> = Member<S>[];
 
+/** With more names in capitals than this, a bus is written in capitals. */
+const MOST_ODD_CAPITALS = 6;
+
 const roleOf = <S>({ reading }: Member<S>): string => reading.spellings[0].role;
+const wired = <S>(member: Member<S>, { inverted }: Spelling): Member<S> & Wire<S> =>
+  inverted ? { ...member, inverted } : member;
 const rolesIn = <S>(family: Family<S>): Set<string> => new Set(family.map(roleOf));
 const marksOf = ({ sides, direction }: Reading): string[] => [...sides, ...(direction ? [String(direction.isIn)] : [])];
 const without = (words: readonly string[], others: readonly string[]): string[] =>
@@ -160,8 +165,11 @@ export class Grouper<S extends Bindable<S>> {
   }
 
   /** A family's buses; where its marks can be paired in two ways, those of both. */
-  private pair(family: Family<S>, marksClock: () => boolean): Group<S>[] {
-    if (!family.some((member) => this.needed.has(roleOf(member)))) return [];
+  private pair(all: Family<S>, marksClock: () => boolean): Group<S>[] {
+    if (!all.some((member) => this.needed.has(roleOf(member)))) return [];
+    const family = this.inOneCase(all);
+    const uniform = this.uniformGroup(family);
+    if (uniform) return [uniform];
     const crossed = this.assemble(family, "directions");
     const mark = crossed.find(({ lead }) => lead.reading.direction)?.lead.reading.direction;
     if (!mark) return crossed;
@@ -181,6 +189,36 @@ export class Grouper<S extends Bindable<S>> {
       ...whole(crossed).map((group) => ({ ...group, pairing: { choice, as: "directions" as const } })),
       ...whole(straight).map((group) => ({ ...group, pairing: { choice, as: "buses" as const } })),
     ];
+  }
+
+  /** Where a port's names are all in capitals, as `M_AXI_AWADDR` is, `m_axi_awlen` is the module's own wire. */
+  private inOneCase(family: Family<S>): Family<S> {
+    const isCapital = ({ name, reading }: Member<S>): boolean => !/[a-z]/.test(name.slice(reading.from, reading.to));
+    const leads = family.filter((member) => this.protocol.active.includes(roleOf(member)));
+    const capitals = family.filter(isCapital);
+    const isPort = capitals.length > MOST_ODD_CAPITALS && meetsNeeds(this.protocol, rolesIn(capitals));
+    if (!isPort || capitals.length === family.length) return family;
+    const others = family.filter((member) => !isCapital(member));
+    if (leads.some((lead) => !isCapital(lead)) && meetsNeeds(this.protocol, rolesIn(others))) return family;
+    // A flag that the port lacks would take a default, which is a worse guess than this wire.
+    const isLacking = (role: string): boolean =>
+      this.protocol.handshakes.some(({ answer }) => answer === role) && !rolesIn(capitals).has(role);
+    return family.filter((member) => isCapital(member) || isLacking(roleOf(member)));
+  }
+
+  /** The usual family: one name for each role, all written alike. It leaves nothing to weigh. */
+  private uniformGroup(family: Family<S>): Group<S> | undefined {
+    const lead = family.find((member) => this.protocol.active.includes(roleOf(member)));
+    const isAlike = ({ reading }: Member<S>): boolean =>
+      reading.pattern === lead?.reading.pattern &&
+      reading.isJoined === lead.reading.isJoined &&
+      reading.sides.length === lead.reading.sides.length &&
+      reading.spellings.length === 1 &&
+      !reading.isRunTogether &&
+      !reading.direction;
+    if (!lead || !family.every(isAlike)) return undefined;
+    const roles = new Map(family.map((member) => [roleOf(member), wired(member, member.reading.spellings[0])]));
+    return roles.size === family.length ? { lead, roles, undecided: [] } : undefined;
   }
 
   /** The signals that lead buses, those of one bus together. A family with none is led by a role that a bus needs. */
@@ -208,7 +246,7 @@ export class Grouper<S extends Bindable<S>> {
   private assemble(family: Family<S>, pairing: Pairing): Group<S>[] {
     const leads = this.leads(family);
     const taken = new Set(leads.flat());
-    const wired = (member: Member<S>, { inverted }: Spelling): Member<S> & Wire<S> => ({ ...member, inverted });
+
     const buses = leads.map((members) => ({
       first: members[0],
       roles: new Map(members.map((member) => [roleOf(member), wired(member, member.reading.spellings[0])])),
@@ -253,7 +291,7 @@ export class Grouper<S extends Bindable<S>> {
     const order = (member: Member<S>): number => family.indexOf(member);
     const groups = buses.map(({ roles, undecided, contested }, index) => ({
       lead: this.namesake(family, leads[index], roles),
-      roles: new Map([...roles].sort(([a], [b]) => this.protocol.roles.indexOf(a) - this.protocol.roles.indexOf(b))),
+      roles,
       undecided,
       contested,
     }));

@@ -12,17 +12,23 @@ export interface Word {
 
 const WORD = /[A-Z]+[a-z]*|[a-z]+|\d+/g;
 
+/** ETH Zurich's suffixes: `xSI` ends a control input, `xDN` the next value of data, and `xRBI` an active-low reset. */
+const ETH_SUFFIX = /(?<![A-Z_])x[ACDERST][A-Z]{0,3}$/;
+const ETH_MARKS: Readonly<Record<string, string>> = { B: "n", I: "i", O: "o", N: "next" };
+
 export function splitWords(name: string): Word[] {
   const words: Word[] = [];
+  const end = ETH_SUFFIX.exec(name)?.index ?? name.length;
+  const stem = name.slice(0, end);
   WORD.lastIndex = 0;
-  for (let match = WORD.exec(name); match; match = WORD.exec(name))
+  for (let match = WORD.exec(stem); match; match = WORD.exec(stem))
     words.push({ text: match[0].toLowerCase(), from: match.index, to: WORD.lastIndex });
+  for (let at = end + 2; at < name.length; at++)
+    if (ETH_MARKS[name[at]]) words.push({ text: ETH_MARKS[name[at]], from: at, to: at + 1 });
   return words;
 }
 
-export function wordsOf(name: string): string[] {
-  return (name.match(WORD) ?? []).map((word) => word.toLowerCase());
-}
+export const wordsOf = (name: string): string[] => splitWords(name).map(({ text }) => text);
 
 export const wordSet = (text: string): ReadonlySet<string> => new Set(text.split(/\s+/));
 
@@ -101,6 +107,15 @@ export function lettersOf(names: readonly string[]): string {
 /** Whether a name is made of words that any design may use for anything. */
 export const isEveryday = (name: string): boolean => wordsOf(name).every((word) => EVERYDAY.has(word));
 
+interface PlainRecord {
+  readonly path: string;
+  readonly words: readonly string[];
+  readonly key: string;
+  readonly outerKey: string;
+}
+
+const joinKeys = (a: string, b: string): string => (a && b ? `${a}_${b}` : a || b);
+
 /** Reads names as the roles of one protocol. */
 export class RoleReader {
   /** Every bus has a signal whose own name holds one of these. */
@@ -112,6 +127,7 @@ export class RoleReader {
   private readonly spellings = new Map<string, Spelling[]>();
   private readonly byLastLetter = new Map<string, string[]>();
   private readonly readings = new Map<string, readonly Reading[]>();
+  private readonly records = new Map<string, PlainRecord | undefined>();
   private hint: RegExp | undefined;
 
   constructor(readonly protocol: Protocol) {
@@ -160,13 +176,46 @@ export class RoleReader {
           append(this.spellings, text, { role, inverted, within, rank });
       }
     }
-    const endings = [...this.spellings.keys()].map((text) => [...text.slice(-2)].join("_*"));
-    return new RegExp([...new Set(endings)].join("|"), "i");
+    // A role may begin in a record's name, or before a filler, so only its end is sure to be in one piece.
+    const endingOf = (text: string): string =>
+      text.length === 1
+        ? `(?<![a-z])${text}(?![a-z])`
+        : `(?:^|[^a-z]|${text.at(-3) ?? "."})${text.at(-2)}_*${text.at(-1)}`;
+    return new RegExp([...new Set([...this.spellings.keys()].map(endingOf))].join("|"), "i");
   }
 
   /** All the ways to read a name, which may begin with those of records, as in `axi_req.aw.addr`. */
   read(name: string): readonly Reading[] {
-    return cached(this.readings, name, () => this.takeApart(name));
+    const dot = name.lastIndexOf(".");
+    const record =
+      dot < 0
+        ? undefined
+        : cached(this.records, name.slice(0, dot + 1), () => this.plainRecord(name.slice(0, dot + 1)));
+    if (!record) return cached(this.readings, name, () => this.takeApart(name));
+    // A hundred ports have the same few names, each of which is taken apart once.
+    return this.read(name.slice(dot + 1)).map((reading) => {
+      const keyWords = record.words.concat(reading.keyWords);
+      const [from, to, pattern] = [reading.from + dot + 1, reading.to + dot + 1, record.path + reading.pattern];
+      const [key, outerKey] = [joinKeys(record.key, reading.key), joinKeys(record.outerKey, reading.key)];
+      return { ...reading, from, to, pattern, keyWords, key, outerKey };
+    });
+  }
+
+  /** The path of a record, if it only adds to the key: it has no mark, and no part in any role. */
+  private plainRecord(path: string): PlainRecord | undefined {
+    const all = splitWords(path);
+    const { key } = this.marks(path, all, []);
+    const words = all.map(({ text }) => text);
+    const last = words.at(-1) ?? "";
+    const takesPart = [...this.spellings].some(
+      ([text, spellings]) =>
+        text.slice(0, -1).includes(last) ||
+        spellings.some(({ within }) => within && path.toLowerCase().includes(within)),
+    );
+    if (this.isLine || takesPart || key.length < all.length || words.some((word) => FILLERS.has(word)))
+      return undefined;
+    const inner = path.lastIndexOf(".", path.length - 2);
+    return { path, words, key: words.join("_"), outerKey: wordsOf(path.slice(0, inner + 1)).join("_") };
   }
 
   private takeApart(name: string): Reading[] {

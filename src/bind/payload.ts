@@ -172,6 +172,8 @@ function standingOf(words: readonly string[], width: number, channel: Channel): 
   const { reach, dataNames, before } = channel;
   // HLS tools name the data `x` and its valid `x_ap_vld`.
   if (words.length === 0) return reach === "prefix" && width > 1 ? "data" : undefined;
+  // NVDLA has `pvld`, `prdy` and `pd`.
+  if (!channel.prefix.endsWith(" ") && channel.prefix !== "" && String(words) === "d") return "data";
   const plain = words.filter((word) => !/^\d/.test(word));
   if (plain.some((word) => STATE.has(word) || /.(valid|ready)$/.test(word))) return undefined;
   const whole = plain.join("");

@@ -1,6 +1,6 @@
 // Listens to a dump's changes on behalf of the questions that names leave open. A question is heard until its answer
 // can no longer change, so that it is judged on the whole dump, yet an ordinary bus costs nothing after its start.
-import { cached } from "../base/index.js";
+import { append } from "../base/index.js";
 import { type Bindable, type Wire, wireWidth } from "./binding.js";
 
 export const UNKNOWN = -1;
@@ -30,9 +30,9 @@ export class Trace {
   changedIn = -1;
 
   constructor(
-    private readonly shift: number,
-    private readonly mask: number,
-    private readonly flip: number,
+    readonly shift: number,
+    readonly mask: number,
+    readonly flip: number,
   ) {}
 
   /** Its bits lie beyond those that are heard. */
@@ -85,18 +85,22 @@ export class Traffic<S extends Bindable<S>> {
   readonly watched: S[] = [];
   /** How many times have had changes. */
   moments = 0;
-  private readonly bySignal = new Map<S, Map<string, Trace>>();
+  private readonly bySignal = new Map<S, Trace[]>();
   private readonly byIndex: Trace[][] = [];
   private readonly changed: Trace[] = [];
   private readonly samplers: (() => void)[] = [];
   private time = Number.NaN;
 
   trace({ signal, select, inverted }: Wire<S>): Trace {
-    const traces = cached(this.bySignal, signal, () => new Map<string, Trace>());
-    return cached(traces, `${select?.offset} ${select?.width} ${Boolean(inverted)}`, () => {
-      const width = Math.min(wireWidth({ signal, select }), HEARD_BITS);
-      return new Trace(select?.offset ?? 0, -1 >>> (HEARD_BITS - width), inverted ? -1 : 0);
-    });
+    const width = Math.min(wireWidth({ signal, select }), HEARD_BITS);
+    const [shift, mask, flip] = [select?.offset ?? 0, -1 >>> (HEARD_BITS - width), inverted ? -1 : 0];
+    let trace = this.bySignal
+      .get(signal)
+      ?.find((each) => each.shift === shift && each.mask === mask && each.flip === flip);
+    if (trace) return trace;
+    trace = new Trace(shift, mask, flip);
+    append(this.bySignal, signal, trace);
+    return trace;
   }
 
   /** Opens a question, and returns a way to close it. It may also read `others`, whose changes do not wake it. */
@@ -125,7 +129,7 @@ export class Traffic<S extends Bindable<S>> {
   /** Lists the signals to watch, once all questions are asked. */
   start(): void {
     for (const [signal, traces] of this.bySignal) {
-      const heard = [...traces.values()].filter((trace) => trace.listeners > 0 && !trace.isDeaf);
+      const heard = traces.filter((trace) => trace.listeners > 0 && !trace.isDeaf);
       if (heard.length === 0) continue;
       this.watched.push(signal);
       this.byIndex.push(heard);

@@ -1,3 +1,4 @@
+// Binding a user's own diagrams, and what `--scope`, `--prefix` and `--map` take.
 import { expect, test } from "vitest";
 import { checkText, vcdOf } from "../check/support.js";
 
@@ -78,4 +79,19 @@ test("what binds to nothing is refused with the nearest names", async () => {
   await expect(bound(columns, { map: { ack: "1", clk: "tb.wide" } })).rejects.toThrow(
     /a clock must be a signal of one bit/,
   );
+});
+
+test("a name maps to some bits of a signal, by its declared range, or to several signals joined", async () => {
+  const columns = { ...top, "tb.req": "010", "tb.down [7:4]": [0, 4, 0], "tb.up [0:3]": [0, 4, 0] };
+  const verdicts = async (ack, diagram) => (await bound(columns, { map: { ack } }, diagram))[0].slice(1);
+  expect(await verdicts("tb.down[6]")).toEqual(["tb.down[6]", "pass"]);
+  expect(await verdicts("tb.down[5]")).toEqual(["tb.down[5]", "fail"]);
+  expect(await verdicts("!tb.down[5]")).toEqual(["!tb.down[5]", "pass"]);
+  expect(await verdicts("tb.up[1]")).toEqual(["tb.up[1]", "pass"]);
+  expect(await verdicts("tb.up[0:1]")).toEqual(["tb.up[0:1]", "pass"]);
+  expect(await verdicts("tb.up[1:2]")).toEqual(["tb.up[1:2]", "fail"]);
+  const joined = "{tb.down[7:6],tb.req}";
+  expect(await verdicts(joined, DIAGRAM.replace("ack : 1", "ack : 3"))).toEqual([joined, "pass"]);
+  for (const outside of ["tb.down[3]", "tb.down[8:4]", "tb.down[4:5]", "tb.up[2:1]"])
+    await expect(verdicts(outside)).rejects.toThrow(/ack cannot be mapped to .*, as tb\.\w+ is declared \[\d:\d\]/);
 });
