@@ -8,6 +8,8 @@ const MOST_ROWS = 14;
 const LONGEST_VALUE = 18;
 const BIT_STROKES: Record<string, string> = { 0: "\u2581", 1: "\u2594", x: "x", z: "z" };
 
+type Row = Waveform["rows"][number];
+
 function shorten(text: string, most: number): string {
   return text.length > most ? `\u2026${text.slice(1 - most)}` : text;
 }
@@ -42,11 +44,11 @@ export function drawWaveform(
       LONGEST_VALUE,
     ),
   );
-  const valueText = (digits: string): string =>
-    digits.length > 1 ? `|${shorten(formatDigits(digits), LONGEST_VALUE)}` : "";
+  const valueText = ({ values, texts }: Row, step: number): string =>
+    values[step].length > 1 ? `|${shorten(printable(texts?.[step] ?? formatDigits(values[step])), LONGEST_VALUE)}` : "";
   const widths = times.map(
     (time, step) =>
-      1 + Math.max(5, time.length, labels[step].length, ...rows.map((row) => valueText(row.values[step]).length)),
+      1 + Math.max(5, time.length, labels[step].length, ...rows.map((row) => valueText(row, step).length)),
   );
   const names = rows.map((row) => shorten(printable(nameOf(row.name)), 32));
   const margin = 2 + Math.max(0, ...names.map((name) => name.length));
@@ -54,13 +56,14 @@ export function drawWaveform(
 
   const line = (name: string, cell: (step: number) => string): string =>
     (name.padEnd(margin) + steps.map((step) => cell(step).padEnd(widths[step])).join("")).trimEnd();
-  const stroke = (values: readonly string[], step: number): string => {
+  const stroke = (row: Row, step: number): string => {
+    const { values } = row;
     if (values[step].length === 1) return BIT_STROKES[values[step]].repeat(widths[step]);
-    return step === steps[0] || values[step] !== values[step - 1] ? valueText(values[step]) : "";
+    return step === steps[0] || values[step] !== values[step - 1] ? valueText(row, step) : "";
   };
   return [
     line("", (step) => times[step]),
-    ...rows.map((row, index) => line(names[index], (step) => stroke(row.values, step))),
+    ...rows.map((row, index) => line(names[index], (step) => stroke(row, step))),
     line("", (step) => labels[step]),
     line("", (step) => (step === waveform.failing ? "^ here" : "")),
   ].filter((text) => text !== "");
