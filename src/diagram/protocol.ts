@@ -65,6 +65,8 @@ export interface Protocol {
   readonly hints: readonly string[];
   /** The inputs of its stand-alone monitor, in order. */
   readonly monitorPorts?: readonly string[];
+  /** Likewise for the monitors of single rules, so that a rule can come to read more and its users need not change. */
+  readonly rulePorts?: readonly { readonly rule: string; readonly ports: readonly string[] }[];
 }
 
 interface Word extends Span {
@@ -97,6 +99,7 @@ const FORMS: Readonly<Record<string, string>> = {
   requires: "requires BIT",
   hint: "hint uart serial",
   monitor: "monitor rst req ack addr",
+  ports: "ports holds : rst req ack",
 };
 const KEYWORDS = Object.keys(FORMS);
 const ROLE_LISTS = {
@@ -200,7 +203,11 @@ class HeaderReader {
       protocol.monitorPorts = [...(protocol.monitorPorts ?? []), ...this.roles(line, this.everyRole)];
     else if (keyword === "handshake")
       protocol.handshakes = [...protocol.handshakes, { request: this.role(line), answer: this.role(line) }];
-    else if (keyword === "absent") {
+    else if (keyword === "ports") {
+      const rule = line.name("a diagram");
+      line.expect(":");
+      protocol.rulePorts = [...(protocol.rulePorts ?? []), { rule, ports: this.roles(line, this.everyRole) }];
+    } else if (keyword === "absent") {
       const role = this.role(line);
       line.expect("=");
       protocol.standIns = [...protocol.standIns, { role, standIn: this.role(line) }];
@@ -306,7 +313,7 @@ class HeaderReader {
     const base = this.baseOf(word.text);
     if (!base) line.refuse(word, `there is no bundled protocol \`${word.text}\``, "correct it, or list all the roles");
     line.expect("when");
-    const own = { name, file, text, clock, reset, params, needs: [], monitorPorts: undefined };
+    const own = { name, file, text, clock, reset, params, needs: [], monitorPorts: undefined, rulePorts: undefined };
     this.inheritedNeeds = base.needs;
     this.protocol = { ...base, ...own, base: { name: base.name, when: this.names(line, "a role"), isVariant } };
   }
