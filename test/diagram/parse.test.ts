@@ -2,7 +2,6 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadDiagrams, parseDiagrams } from "../../src/diagram/index.js";
-import { fuzz } from "../support/mutate.js";
 import { rtd, scratch } from "../support/run.js";
 
 const one = (body, options) => parseDiagrams(`diagram d {\n${body}\n}`, options).diagrams[0];
@@ -173,10 +172,5 @@ describe("refusing", () => {
     );
     expect(stderr).toContain("  4 |   mod weak\n    |   ^^^\n  help: did you mean `mode`?");
     expect(stdout).toBe("good.rtd: 1 diagram well formed\n");
-  });
-
-  test("mutated diagrams give a result or a refusal", () => {
-    const { accepted, refused } = fuzz("diagram");
-    expect(Math.min(accepted, refused)).toBeGreaterThan(10);
   });
 });

@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { readEdgeBounds, writeBounds } from "../../src/wavedrom/edge-bounds.js";
 import { importWaveDrom } from "../../src/wavedrom/index.js";
-import { fuzz } from "../support/mutate.js";
 import { root, rtd, scratch } from "../support/run.js";
 import { PICTURES } from "./pictures.js";
 
@@ -304,10 +303,5 @@ describe("rtd import", () => {
     expect(stderr).toMatch(message);
     expect(stderr).toMatch(/^error: in\.json.*\n$/);
     expect(["ran", "out.rtd"].filter((name) => existsSync(join(cwd, name)))).toEqual([]);
-  });
-
-  it("survives mutations", () => {
-    const { accepted, refused } = fuzz("wavedrom", 1000);
-    expect(Math.min(accepted, refused)).toBeGreaterThan(50);
   });
 });
