@@ -22,5 +22,5 @@ export {
 export * from "./model.js";
 export { type Gates, stepTransactions } from "./modes.js";
 export { resolveEnums, Sizer, selfWidth, shapeWidth, sizeAutomaton } from "./size.js";
-export { type StaticWarning, staticWarnings } from "./warnings.js";
+export { failsOnlyOnUnknown, type StaticWarning, staticWarnings } from "./warnings.js";
 export { describeDelay, describeLabel } from "./wording.js";

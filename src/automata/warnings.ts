@@ -1,9 +1,11 @@
 // What a diagram's text gets wrong once its signals' shapes are known: selects outside a signal, and comparisons that
 // do not mean what they seem to.
+
 import { type Literal, not as negate } from "../aig/index.js";
 import { counted } from "../base/index.js";
 import type { Binary, Diagram, Expression, Problem, Quotation, Select } from "../diagram/index.js";
 import { expressionsOf, isSigned, isSignedComparison, operandsOfExpression, subexpressions } from "../diagram/index.js";
+import { cannotFail } from "./cannot-fail.js";
 import { startLowering } from "./compile.js";
 import { FALSE, TRUE } from "./logic.js";
 import type { Automaton, Logic, Shape, Wire } from "./model.js";
@@ -12,7 +14,7 @@ import { Sizer } from "./size.js";
 import { TransactionBuilder } from "./transaction.js";
 
 export interface StaticWarning extends Problem {
-  readonly kind: "select-out-of-range" | "unsigned-comparison" | "constant-comparison";
+  readonly kind: "select-out-of-range" | "unsigned-comparison" | "constant-comparison" | "fails-only-on-unknown";
   /** As the diagram names it. */
   readonly signal?: string;
 }
@@ -192,4 +194,20 @@ export function staticWarnings(
         }
       : [];
   });
+}
+
+/** A diagram that only an x or a z can fail checks nothing on most dumps, unless that is what it is about. */
+export function failsOnlyOnUnknown(diagram: Diagram, shapes?: ReadonlyMap<string, Shape>): StaticWarning[] {
+  const levels = diagram.waves.flatMap(({ points }) =>
+    points.flatMap(({ level }) => (level.kind === "number" ? level.value : [])),
+  );
+  const isAboutUnknowns = (node: Expression): boolean =>
+    (node.kind === "call" && node.name === "known") ||
+    (node.kind === "constant" && node.unknown !== 0n) ||
+    (node.kind === "binary" && (node.operator === "===" || node.operator === "!=="));
+  if (subexpressions([...expressionsOf(diagram), ...levels]).some(isAboutUnknowns)) return [];
+  const flaw = cannotFail(diagram, shapes, { twoState: true });
+  if (!flaw || cannotFail(diagram, shapes)) return [];
+  const message = `in diagram ${diagram.name}, only an x or a z can cause a failure, so known values are not checked`;
+  return [{ kind: "fails-only-on-unknown", message, cure: flaw.cure, place: flaw.place }];
 }

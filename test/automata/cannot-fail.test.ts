@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { cannotFail } from "../../src/automata/index.js";
+import { cannotFail, failsOnlyOnUnknown } from "../../src/automata/index.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
 import { root, rtd, scratch } from "../support/run.js";
 
@@ -57,6 +57,19 @@ test("real shapes, and a design's lack of x, settle what the text alone does not
   expect(cannotFail(range, shapesOf({ n: 4 }), { twoState: true })).toBeDefined();
   expect(cannotFail(range, shapesOf({ n: 5 }), { twoState: true })).toBeUndefined();
   expect(cannotFail(diagramOf("always known(past(n[9]))"), shapesOf({ n: 4 }), { twoState: true })).toBeUndefined();
+});
+
+test.each([
+  ["wave req : 0 1", true],
+  ["when req && !ack; wave ack : 0 1@g; start -> g [1, inf)", true],
+  ["always a || !a", true],
+  ["when req && !ack; wave ack : 0 1@g; start -> g [1, 8]", false],
+  ["wave req : 0 1; must finish", false],
+  ["always known(a)", false],
+  ["never a === 1'bz", false],
+  ["wave a : 0", false],
+])("%s is warned of as failing only on x: %s", (statements, warns) => {
+  expect(failsOnlyOnUnknown(diagramOf(statements))).toHaveLength(Number(warns));
 });
 
 // The checker and the prover rely on this, and do not ask of a bundled rule.

@@ -133,7 +133,7 @@ describe("rtd render", () => {
   });
 
   it("draws a bundled protocol", () => {
-    expect(rtd(["render", "--protocol", "apb"]).stdout).toMatch(/^<svg.*>penable</is);
+    expect(rtd(["render", "--protocol", "apb"], { cwd: scratch() }).stdout).toMatch(/^<svg.*>penable</is);
   });
 
   it.each([

@@ -1,11 +1,11 @@
 // Runs `rtd lint`: prints what is wrong with each file, or that it is well formed.
-import { cannotFail } from "../../automata/index.js";
+import { cannotFail, failsOnlyOnUnknown } from "../../automata/index.js";
 import { counted, InputError, printable, readText } from "../../base/index.js";
 import { loadProtocol, vetProtocolText } from "../../bind/index.js";
-import { DiagramError, type DiagramFile, LIMITS, parseDiagrams } from "../../diagram/index.js";
+import { DiagramError, type DiagramFile, formatProblem, LIMITS, parseDiagrams } from "../../diagram/index.js";
 import { refuseUnused } from "../../project/index.js";
 import type { DiagramFlags } from "../flags.js";
-import { Status } from "../terminal.js";
+import { Status, warn } from "../terminal.js";
 
 export function runLint(paths: readonly string[], { param: params, protocol: protocols = [] }: DiagramFlags): number {
   const loadFile = (file: string): DiagramFile => {
@@ -33,6 +33,8 @@ export function runLint(paths: readonly string[], { param: params, protocol: pro
   }
   if (sound.length === loaders.length) refuseUnused({ protocols, params }, sound);
   for (const { file, diagrams, off } of sound) {
+    for (const doubt of paths.includes(file) ? diagrams.flatMap((diagram) => failsOnlyOnUnknown(diagram)) : [])
+      warn(formatProblem(doubt));
     const leftOut = off.length > 0 ? `, and ${off.length} off until a param is set` : "";
     console.log(printable(`${file}: ${counted(diagrams.length, "diagram")} well formed${leftOut}`));
   }

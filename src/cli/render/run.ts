@@ -20,9 +20,11 @@ interface Subject {
   readonly writer: WaveDromWriter;
 }
 
-function load(paths: readonly string[], { diagram: chosen, param: params = {} }: RenderFlags): Subject[] {
-  const files = paths.map((file) => {
-    const text = readText(file, LIMITS.fileBytes);
+function load(
+  texts: readonly { file: string; text: string }[],
+  { diagram: chosen, param: params = {} }: RenderFlags,
+): Subject[] {
+  const files = texts.map(({ file, text }) => {
     return { ...parseDiagrams(text, { file, params }), writer: new WaveDromWriter(text, params) };
   });
   refuseUnused({ params }, files);
@@ -63,7 +65,8 @@ export function runRender(files: readonly string[], flags: RenderFlags): void {
   if (files.length + protocol.length === 0) throw new InputError("give a .rtd file or --protocol NAME to draw");
   if (/\.(?:png|jpe?g|gif|pdf)$/i.test(output))
     throw new InputError(`${output}: rtd draws SVG; name the file .svg, and convert that`);
-  const subjects = load([...files, ...protocol.map((name) => resolveProtocol(name).file)], flags);
+  const own = files.map((file) => ({ file, text: readText(file, LIMITS.fileBytes) }));
+  const subjects = load([...own, ...protocol.map((name) => resolveProtocol(name))], flags);
   if (!output) process.stdout.write(rendered(subjects, format));
   else if (/[/\\]$/.test(output) || (existsSync(output) && statSync(output).isDirectory())) {
     const names = new Names();
