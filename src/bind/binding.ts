@@ -64,6 +64,8 @@ export interface Binding<S> {
   readonly sources: ReadonlyMap<string, Source<S>>;
   readonly protocol?: string;
   readonly bus?: string;
+  /** Other names of that bus, under which a waiver may know it. */
+  readonly aliases?: readonly string[];
   /** An edge of the clock is a step only if this is 1. */
   readonly enable?: Wire<S>;
   /** Why its failures are only advice. */

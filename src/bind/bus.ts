@@ -86,3 +86,12 @@ export function unchecked(
 export function busIsNamed(bus: string | undefined, text: string): boolean {
   return bus?.startsWith(text) === true && /^(:[\w-]+)?(\[-?\d+\])?$/.test(bus.slice(text.length));
 }
+
+/** Whether `text`, as in a waiver, names a binding's scope, one around it, or its bus under any of its names. */
+export function isBoundAt(
+  { scope, bus, aliases = [] }: Omit<Binding<unknown>, "diagram" | "sources">,
+  text: string,
+): boolean {
+  const names = (name: string): boolean => busIsNamed(name, text) || name.startsWith(`${text}.`);
+  return busIsNamed(bus, text) || `${scope}.`.startsWith(`${text}.`) || aliases.some(names);
+}

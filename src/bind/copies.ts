@@ -74,6 +74,17 @@ export class CopyFinder<S extends Bindable<S>> {
     return copies;
   }
 
+  /** The buses, with their copies' names among their bindings' aliases, so that one waiver covers all views. */
+  withAllNames(buses: readonly Bus<S>[]): readonly Bus<S>[] {
+    const copies = this.among(buses, () => "");
+    if (copies.size === 0) return buses;
+    const views = groupBy(buses, (bus) => copies.get(bus) ?? bus);
+    return buses.map((bus) => {
+      const aliases = (views.get(copies.get(bus) ?? bus) ?? []).flatMap((view) => [view.name, ...view.aliases]);
+      return { ...bus, bindings: bus.bindings.map((binding) => ({ ...binding, aliases })) };
+    });
+  }
+
   private opening(wire: Wire<S>): number | undefined {
     return this.openings.get(this.traffic.trace(wire));
   }

@@ -197,12 +197,16 @@ export class BusFinder<S extends Bindable<S>> {
       roles.set(role, inverted ? { signal, inverted } : { signal });
     this.addMapped(match, roles);
     const protocol = this.protocolOf(match.base, roles, keyWords);
+    const inScope = (name: string): string => [scopePath(region.scope), name].filter(Boolean).join(".");
+    // Waivers may name `i_psel` or `hsel_s` by a star that takes in the letter too.
+    const unmarked = pattern.replace(/\*_*[msx](?![a-z])|(?<![a-z])[io]_*\*(?!_*[msx](?![a-z]))/i, "*");
+    const isMarked = unmarked !== pattern && !protocol.guess;
     const stream = direction?.isWord && direction.isPrefix ? [direction.isIn ? "in" : "out"] : [];
     return {
       protocol,
       scope: scopeAt(lead, from),
-      name: [scopePath(region.scope), pattern].filter(Boolean).join("."),
-      aliases: [],
+      name: inScope(pattern),
+      aliases: isMarked ? [inScope(unmarked)] : [],
       words: [...keyWords, ...sides, ...stream],
       roles: new Map([...roles].filter(([role]) => protocol.roles.includes(role))),
       fields,

@@ -173,10 +173,11 @@ export class BusSearch<S extends Bindable<S>> {
   settle(): Findings<S> {
     this.traffic.flush();
     this.copyFinder.close();
-    return conclude(
+    const findings = conclude(
       this.bindings,
       this.selected.map((each) => each.settle()),
     );
+    return { ...findings, buses: this.copyFinder.withAllNames(findings.buses) };
   }
 
   /**

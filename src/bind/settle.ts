@@ -201,7 +201,7 @@ export class PendingBus<S extends Bindable<S>> {
       notes.push(`its ${shared.role} serves other buses too, so ${shared.param} is taken to be ${shared.value}`);
     }
     const file = loadProtocol(header, params);
-    const common = { scope: scopePath(scope), protocol: header.name, bus: name, ...(enable && { enable }) };
+    const common = { scope: scopePath(scope), protocol: header.name, bus: name, aliases, ...(enable && { enable }) };
     const [bindings, lacking]: [Binding<S>[], string[]] = [[], []];
     for (const diagram of file.diagrams) {
       const own = sourcesFor(diagram, sources);
