@@ -159,6 +159,7 @@ export class Aig {
     this.table = new Int32Array(operands.length);
     for (let node = 1; node < this.size; node++) {
       if (this.isGate(node)) this.table[this.findSlot(this.left(node), this.right(node))] = node;
+      if (node % GROWTH_STEP === 0) this.onGrowth?.();
     }
   }
 }
