@@ -5,7 +5,6 @@ import { type Flat, flatten, soleClock, stepPerChange, stepPerEdge } from "./clo
 import { Draft, type DraftSignal } from "./draft.js";
 import { elaborate } from "./elaborate.js";
 import { refuseTestbenchCode } from "./initial-blocks.js";
-import { noteSensitivityLists } from "./misreadings.js";
 import type {
   ClockEdge,
   DesignScope,
@@ -21,6 +20,7 @@ import { readWithSlang } from "./read-slang.js";
 import { readWithVerilog } from "./read-verilog.js";
 import type { RtlilDesign } from "./rtlil.js";
 import { SourceSet } from "./sources.js";
+import { noteSynthesisGaps } from "./synthesis-gaps.js";
 import { findSlang, MAX_LOAD_BYTES, type Watch } from "./yosys.js";
 
 const FREE_VALUES: Partial<Record<Leaf["kind"], string>> = {
@@ -199,7 +199,7 @@ export async function netlistOf(sources: SourceSet, options: LoadOptions = {}): 
       sources,
       draft.instances.map(({ module }) => module),
     );
-    noteSensitivityLists(draft);
+    noteSynthesisGaps(draft);
     return flatten(draft);
   };
   let exact: Flat | undefined;

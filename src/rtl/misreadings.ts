@@ -1,7 +1,3 @@
-// Constructs that `read_verilog` takes without complaint and gives another meaning than a simulator does. A model that
-// lacked some of the design's runs would give false proofs, so each is rewritten into a form that it reads rightly, or
-// refused. One that all synthesis reads otherwise, an incomplete sensitivity list, is reported.
-import type { Draft } from "./draft.js";
 import { clearByReading, INITIAL_ATTRIBUTE, initialBlocks } from "./initial-blocks.js";
 import {
   type Cell,
@@ -21,12 +17,11 @@ import {
   applyEdits,
   closing,
   type Edit,
-  lineAt,
+  hideFromSynthesis,
   onOneLine,
   type Span,
   skipSpace,
   splitList,
-  statementEnd,
 } from "./verilog-text.js";
 
 /** An index is widened to at least this many bits, by a cell that can be told from the design's own. */
@@ -159,7 +154,7 @@ export function classicText(sources: SourceSet, file: SourceFile): string {
     const memories = declaratorsOf(definition).filter(({ ranges }) => ranges.length === 1);
     return clearByReading(definition, (name) => memories.some((memory) => memory.name === name));
   });
-  return applyEdits(file.text, [...marks, ...clearings, ...own.flatMap(widenIndices)]);
+  return applyEdits(file.text, [...hideFromSynthesis(file.text), ...marks, ...clearings, ...own.flatMap(widenIndices)]);
 }
 
 /** Where an array has become separate registers, a `case` on the low bits of an index picks one. It gets them all. */
@@ -238,30 +233,4 @@ export function refuseMisreadings(sources: SourceSet, module: Module, cure: stri
   const definition = sources.definitionOf(sourceNameOf(module));
   const found = definition && (misreadArray(definition, module) ?? misreadParameter(definition, module));
   if (found) throw sources.errorIn(definition, found[0], `read_verilog misreads ${found[1]}; ${cure}`);
-}
-
-/** Lists the blocks that read a signal which their sensitivity list lacks, where a simulator would keep a stale value. */
-export function noteSensitivityLists(draft: Draft): void {
-  const signals = new Set(draft.signals.map(({ path }) => path[path.length - 1].replace(/\[.*/, "")));
-  for (const name of new Set(draft.instances.map(({ module }) => module))) {
-    const definition = draft.sources.definitionOf(name);
-    if (!definition) continue;
-    const { code, file } = definition;
-    for (const { from, to } of matchesIn(definition, /\balways\s*@\s*\([^*()]+\)/g)) {
-      const [list, block] = [code.slice(from, to), code.slice(to, statementEnd(code, to))];
-      if (/\b(pos|neg)?edge\b/.test(list)) continue;
-      const known = new Set([
-        ...(list.match(/[\w$]+/g) ?? []),
-        ...(block.match(/[\w$]+(?=\s*(?:\[[^=;]*\]\s*)?<?=(?!=))/g) ?? []),
-      ]);
-      const missing = block
-        .match(/(?<![\w$'.`])[A-Za-z_][\w$]*/g)
-        ?.find((word) => signals.has(word) && !known.has(word));
-      if (missing)
-        draft.remark(
-          "a block with no edge is logic, as in synthesis, though its sensitivity list lacks a signal",
-          `${missing} at ${file.path}:${lineAt(code, from)}`,
-        );
-    }
-  }
 }

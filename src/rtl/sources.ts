@@ -165,8 +165,7 @@ export class SourceSet {
     });
     this.units.push(this.addText("-D", macros.join("")), ...new Set(files.map((path) => this.addFile(path))));
     refuseEndlessMacros(this.files);
-    const includedBy = (text: string): SourceFile | undefined => this.fileOf(/^\s*"[^"]*"/.exec(text)?.[0] ?? "");
-    this.active = activeCodes(this.units, defines.has("FORMAL") ? [] : ["SYNTHESIS"], includedBy);
+    this.active = this.codesFor(defines.has("FORMAL") ? "formal" : "synthesis");
     this.byName = new Map([...this.active].flatMap(([file, code]) => [...definitionsIn(file, code)]));
     this.top = sources.top ?? this.onlyTop();
     if (!/^\S+$/.test(this.top)) throw this.missingTop();
@@ -247,9 +246,13 @@ export class SourceSet {
     return this.errorAt(file.alias, lineAt(code, at), cause);
   }
 
-  /** A file's code as synthesis sees it: with spaces for comments, strings and what `ifdef` leaves out. */
+  /** A file's code as synthesis sees it: with spaces for comments, strings, and what `ifdef` and `translate_off` leave out. */
   activeCode(file: SourceFile): string {
     return this.active.get(file) ?? "";
+  }
+
+  codesFor(tool: Parameters<typeof activeCodes>[1]): Map<SourceFile, string> {
+    return activeCodes(this.units, tool, (text) => this.fileOf(/^\s*"[^"]*"/.exec(text)?.[0] ?? ""));
   }
 
   definitions(): ReadonlyMap<string, Definition> {

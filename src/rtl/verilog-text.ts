@@ -93,24 +93,36 @@ export function statementEnd(code: string, at: number): number {
   return code.indexOf(";", start) + 1 || code.length;
 }
 
+const PRAGMA = String.raw`\/[/*]\s*(?:synthesis|synopsys|pragma|xilinx)\s+(?:translate|synthesis)_`;
+const TRANSLATE_OFF = new RegExp(String.raw`${PRAGMA}off\b[\s\S]*?${PRAGMA}on\b(?:\s*\*\/|.*)`, "g");
+
+/** Edits that blank what `translate_off` hides from synthesis. */
+export function hideFromSynthesis(text: string): Edit[] {
+  return Array.from(text.matchAll(TRANSLATE_OFF), ({ 0: hidden, index: from }) => ({
+    from,
+    to: from + hidden.length,
+    text: blank(hidden),
+  }));
+}
+
 interface Text {
   readonly text: string;
 }
 
 /**
- * The code of each file, with spaces for the conditional directives and all that they leave out. `includedBy` takes
- * the text after an `include`.
+ * The code of each file, with spaces for the conditional directives and all that they leave out, as a simulator
+ * or a synthesis tool sees it. `includedBy` takes the text after an `include`.
  */
 export function activeCodes<T extends Text>(
   units: readonly T[],
-  predefined: readonly string[],
+  tool: "simulation" | "synthesis" | "formal",
   includedBy: (text: string) => T | undefined,
 ): Map<T, string> {
-  const defined = new Set(predefined);
+  const defined = new Set(tool === "synthesis" ? ["SYNTHESIS"] : []);
   const codes = new Map<T, string>();
   const visit = (file: T): void => {
     if (codes.has(file)) return;
-    const code = codeOf(file.text);
+    const code = codeOf(tool === "simulation" ? file.text : applyEdits(file.text, hideFromSynthesis(file.text)));
     codes.set(file, code);
     // For each open `ifdef`: whether its present branch is taken, and whether any has been.
     const open: { taken: boolean; done: boolean }[] = [];

@@ -32,6 +32,9 @@ export function timeLimit(nanoseconds: bigint, notice: string): string {
 export async function playRandomInputs(design: Netlist, stimulus: Stimulus, path: string): Promise<string> {
   const netlist = design.fineGrained();
   const { ports, top } = netlist;
+  if (ports.some(({ signal }) => signal.scope !== top)) {
+    throw new IcarusRefusal(`${top.name} has an interface port, which Icarus Verilog cannot drive`);
+  }
   await recordRun(netlist, stimulus, path, (write) => ({
     step: (values) => write(`${ports.reduce((line, port) => values.bit(port.latch ?? port.literal) + line, "")}\n`),
   }));

@@ -127,21 +127,14 @@ export async function simulate(options: SimulateOptions): Promise<Simulation> {
     const netlist = await netlistOf(sources);
     const stimulus = stimulusFor(netlist, options);
     const common = { top, stimulus: describe(stimulus), reader: netlist.reader };
-    // Icarus knows less SystemVerilog than `read_slang`, and cannot drive an interface port.
-    const obstacle =
-      netlist.ports.some(({ signal }) => signal.scope !== netlist.top) &&
-      `${top} has an interface port, which Icarus Verilog cannot drive`;
     try {
-      if (icarus && obstacle) throw new IcarusRefusal(obstacle);
       if (icarus) {
         const harness = await playRandomInputs(netlist, stimulus, join(folder, "inputs"));
-        return {
-          simulator: "icarus",
-          ...common,
-          ending: await runIcarus(icarus, { ...job, harness, maxBytes: Infinity }),
-        };
+        const ending = await runIcarus(icarus, { ...job, harness, maxBytes: Infinity });
+        return { simulator: "icarus", ...common, ending };
       }
     } catch (error) {
+      // Icarus knows less SystemVerilog than `read_slang`.
       if (!(error instanceof IcarusRefusal) || options.simulator) throw error;
       onLine(`${error.message}; using the built-in simulator`);
     }

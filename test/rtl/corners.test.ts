@@ -79,6 +79,17 @@ describe.each(READERS)("%s", (reader, yosys) => {
     expect(possibleValues(await load(design(body), { yosys }), "y", steps)).toEqual(expected);
   });
 
+  test.each([
+    ["// synthesis translate_off\ninitial #5 y = 1;\n// synthesis translate_on", true],
+    ["/* pragma translate_off */\nalways @* y = a;\n/* pragma translate_on */", true],
+    ["`ifndef SYNTHESIS\nalways @* y = a;\n`endif", true],
+    ['`ifndef SYNTHESIS\nalways @* if (a) $display("a");\n`endif', false],
+  ])("code that is hidden from synthesis is left out, and reported if it assigns: %j", async (hidden, isReported) => {
+    const netlist = await load(design(`initial y = 0; ${hidden}\n`), { yosys });
+    expect(possibleValues(netlist, "y")).toEqual([[0]]);
+    expect(/gives a simulator other code \(.*t\.sv:2\)/.test(netlist.assumptions.join())).toBe(isReported);
+  });
+
   test("a sensitivity list that lacks a signal is reported", async () => {
     const notes = async (list) => (await load(design(`always @(${list}) y = a & b;`), { yosys })).assumptions.join();
     expect(await notes("a")).toMatch(/sensitivity list lacks a signal \(b at .*t\.sv:1\)/);

@@ -92,6 +92,15 @@ describe("a testbench", () => {
 });
 
 describe("a design with inputs", () => {
+  test("runs in the built-in simulator if it has an interface port, whose clock is found", () => {
+    const verilog = `interface link; logic clk, d; endinterface
+      module t(link l, output logic q); always_ff @(posedge l.clk) q <= l.d; endmodule`;
+    const { stdout } = sim({ "t.sv": verilog }, ["--cycles", "5"]);
+    expect(stdout).toMatch(
+      /Icarus Verilog cannot drive.*\nread by read_slang.*\nThe built-in simulator ran t .*clock l\.clk/,
+    );
+  });
+
   test("runs in the built-in simulator where Icarus is absent, the same for the same seed", () => {
     const [first, again, other] = ["1", "1", "2"].map((seed) =>
       sim({ "c.v": COUNTER }, ["--seed", seed, "--cycles", "20", "--reset", "!init"], { PATH: "" }),

@@ -16,13 +16,13 @@ export interface SimFlags extends RtlFlags {
   readonly json?: boolean;
 }
 
-export function describeSimulation({ simulator, top, stimulus, reader }: Simulation): string {
+function describeSimulation({ simulator, top, stimulus }: Simulation): string {
   const ran = `${simulator === "icarus" ? "Icarus Verilog" : "The built-in simulator"} ran ${top}`;
   if (!stimulus) return ran;
   const { cycles, seed, clocks, resets } = stimulus;
   const listed = (noun: string, names: string[]): string =>
     names.length > 0 ? `${noun} ${names.join(" and ")}` : `no ${noun}`;
-  return `${ran} for ${counted(cycles, "cycle")} on random inputs (seed ${seed}, ${listed("clock", clocks)}, ${listed("reset", resets)}; read by ${reader})`;
+  return `${ran} for ${counted(cycles, "cycle")} on random inputs (seed ${seed}, ${listed("clock", clocks)}, ${listed("reset", resets)})`;
 }
 
 function describeEnding({ ending }: Simulation, until: bigint | undefined): string {
@@ -44,6 +44,7 @@ export async function runSim(words: readonly string[], flags: SimFlags): Promise
     plusargs: words.filter((word) => word.startsWith("+")),
     onLine: json ? console.error : console.log,
   });
+  if (!json && simulation.reader) console.log(`read by ${simulation.reader}`);
   if (json) console.log(JSON.stringify({ format: 1, command: "sim", dump: output, ...simulation }, undefined, 2));
   else console.log(`${describeSimulation(simulation)}${describeEnding(simulation, until)} and wrote ${output}.`);
   process.exitCode = simulation.ending === "failed" ? Status.violated : Status.holds;
