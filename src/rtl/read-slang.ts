@@ -139,6 +139,9 @@ function tiedBy({ type, ports }: Cell): Wire[] {
   return type === "$buf" && wiresOf(ports.get("A") ?? []).length === 0 ? wiresOf(ports.get("Y") ?? []) : [];
 }
 
+/** `initial` blocks run in any order, and `read_slang` lets the last in the file win. */
+const startsEitherWay = ({ initialValues }: Variable): boolean => new Set(initialValues.values()).size > 1;
+
 /** Puts what the syntax tree says into the RTLIL modules. */
 class Annotator {
   /** The names of variables with bits that only an asynchronous reset assigns. */
@@ -161,6 +164,8 @@ class Annotator {
       const variable = this.elaboration.variables.get(keyOf([...prefix, ...steps]));
       const path = steps.map((step) => step.replace(/^\$(\d+)$/, "unnamed$1"));
       if (variable) this.variables.set(item, variable);
+      if (variable && startsEitherWay(variable))
+        item.attributes = new Map([...item.attributes].filter(([key]) => key !== "init"));
       if (variable) item.declared = { ...variable, path };
       else if ("direction" in item && item.direction)
         item.declared = { ...declaration(path), direction: item.direction };
@@ -206,6 +211,7 @@ class Annotator {
     const variable = this.variables.get(wire);
     if (!variable || others.some((other) => other !== wire)) return false;
     if (variable.isResetAsynchronously) this.onlyReset.add(variable.path[variable.path.length - 1]);
+    if (startsEitherWay(variable) && !variable.isAssigned) return true;
     return wire.direction === "input" || (!variable.isAssigned && !/[^x]/.test(cell.ports.get("A")?.join("") ?? ""));
   }
 }
@@ -220,6 +226,15 @@ function checkParameters(sources: SourceSet, { parameters }: Elaboration): void 
       ? `${name} is no parameter that can be set`
       : `the module has no parameter ${name}`;
     throw new InputError(`-G for ${sources.top}: ${cause}${hint}`);
+  }
+}
+
+/** In an `initial` block `read_slang` takes these for x, and so an `if` on one for false. A simulator may know them. */
+function refuseUnsettledReads(sources: SourceSet, { variables }: Elaboration): void {
+  for (const { path, direction, isDrivenContinuously, isReadInitially } of variables.values()) {
+    if (!isReadInitially || !(direction === "input" || isDrivenContinuously)) continue;
+    const name = [sources.top, ...path].join(".");
+    throw new InputError(`${name}: an initial block reads it, though it may not have its value yet; use a reset`);
   }
 }
 
@@ -240,6 +255,7 @@ export async function readWithSlang(sources: SourceSet, yosys: Yosys, watch: Wat
     checkParameters(sources, elaboration);
     const [waiting] = elaboration.waiting;
     if (waiting) throw new InputError(`${pathOf(waiting)}: an always block waits in its middle, which no circuit does`);
+    refuseUnsettledReads(sources, elaboration);
     const annotator = new Annotator(modules, elaboration);
     annotator.annotate(top, [], ports);
     if (isFirst && annotator.onlyReset.size > 0) {

@@ -43,7 +43,7 @@ export interface Declaration {
 export interface Item {
   /** A backslash starts a name from the source, and a dollar sign one that Yosys made. */
   readonly name: string;
-  readonly attributes: ReadonlyMap<string, string>;
+  attributes: ReadonlyMap<string, string>;
   declared?: Declaration;
 }
 

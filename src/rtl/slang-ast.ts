@@ -32,6 +32,9 @@ interface AstNode {
   readonly subroutine?: string;
   readonly op?: string;
   readonly left?: AstNode;
+  readonly right?: AstNode;
+  readonly constant?: string;
+  readonly assertionKind?: string;
   readonly operand?: AstNode;
   readonly operands?: readonly AstNode[];
   readonly selector?: AstNode;
@@ -44,6 +47,11 @@ export interface Variable extends Declaration {
   direction?: Direction;
   /** By anything but its initial value. */
   isAssigned: boolean;
+  /** By an `assign` or by an instance's output. */
+  isDrivenContinuously: boolean;
+  isReadInitially: boolean;
+  /** For each `initial` block that assigns the whole of it, the last value. */
+  readonly initialValues: Map<object, unknown>;
   isResetAsynchronously: boolean;
   /** For a member of an interface, its direction in each modport. */
   readonly modports: Map<string, Direction>;
@@ -302,6 +310,9 @@ class TreeReader implements Elaboration {
       isBlocking: false,
       blocks: new Set(),
       isAssigned: node.kind === "Net" && node.initializer !== undefined,
+      isDrivenContinuously: false,
+      isReadInitially: false,
+      initialValues: new Map(),
       isResetAsynchronously: false,
       modports: new Map(),
       indexSigns: new Map(),
@@ -322,6 +333,17 @@ class TreeReader implements Elaboration {
     if (!code) return;
     const node = code as AstNode;
     const { kind = "" } = node;
+    if (context.isInitial) {
+      const variable = this.byAddress.get(addressOf(node.symbol));
+      if (variable) variable.isReadInitially = true;
+      if (kind === "Assignment" || (node.assertionKind && node.assertionKind !== "Assume")) {
+        this.byAddress
+          .get(addressOf(node.left?.symbol))
+          ?.initialValues.set(context, node.right?.constant ?? node.right);
+        this.visit(node.right, context);
+        return;
+      }
+    }
     if (kind === "Assignment") this.assign(node.left, !node.isNonBlocking, context);
     else if (/^(Pre|Post)(in|de)crement$/.test(node.op ?? "")) this.assign(node.operand, true, context);
     else if (kind === "ElementSelect") this.noteIndex(node, context.scope);
@@ -347,6 +369,7 @@ class TreeReader implements Elaboration {
     const variable = this.byAddress.get(addressOf(target.symbol));
     if (!variable) return;
     variable.isAssigned = true;
+    variable.isDrivenContinuously ||= context.block === undefined;
     if (context.block === undefined) return;
     variable.blocks.add(context.block);
     variable.isBlocking ||= isBlocking;

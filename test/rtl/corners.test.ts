@@ -90,6 +90,17 @@ describe.each(READERS)("%s", (reader, yosys) => {
     expect(/gives a simulator other code \(.*t\.sv:2\)/.test(netlist.assumptions.join())).toBe(isReported);
   });
 
+  test("an initial block may see either value of an input", async () => {
+    const verilog = "module t(input logic a, output logic y); initial if (a) y = 1; else y = 0; endmodule";
+    expect(possibleValues(await load(verilog, { yosys }), "y", [{ a: 1 }])).toEqual([ANY]);
+  });
+
+  test("of two initial blocks that disagree, neither is taken for the last", async () => {
+    const loading = load(design("initial y = 0; initial y = 1; always @(posedge clk) y <= a;"), { yosys });
+    if (reader === "read_slang") expect(possibleValues(await loading, "y")).toEqual([ANY]);
+    else await expect(loading).rejects.toThrow(/conflicting/);
+  });
+
   test("a sensitivity list that lacks a signal is reported", async () => {
     const notes = async (list) => (await load(design(`always @(${list}) y = a & b;`), { yosys })).assumptions.join();
     expect(await notes("a")).toMatch(/sensitivity list lacks a signal \(b at .*t\.sv:1\)/);
