@@ -1,6 +1,6 @@
 // Waivers, and which results each one covers.
 import { nearestNames } from "../base/index.js";
-import { type Binding, busIsNamed, loadProtocol, PROTOCOL_NAMES } from "../bind/index.js";
+import { type Binding, isBoundAt, loadProtocol, PROTOCOL_NAMES } from "../bind/index.js";
 import type { DiagramFile } from "../diagram/index.js";
 
 /** Excuses the failures of one diagram. They are still counted, and shown as waived. */
@@ -12,15 +12,13 @@ export interface Waiver {
   readonly reason: string;
 }
 
-export function waiverFor(
-  waivers: readonly Waiver[],
-  { diagram, protocol, scope, bus }: Binding<unknown>,
-): Waiver | undefined {
+export function waiverFor(waivers: readonly Waiver[], binding: Binding<unknown>): Waiver | undefined {
+  const { diagram, protocol } = binding;
   return waivers.find(
     (waiver) =>
       (waiver.diagram === diagram.name ||
         (protocol !== undefined && waiver.diagram === `${protocol}/${diagram.name}`)) &&
-      (waiver.scope === undefined || busIsNamed(bus, waiver.scope) || `${scope}.`.startsWith(`${waiver.scope}.`)),
+      (waiver.scope === undefined || isBoundAt(binding, waiver.scope)),
   );
 }
 
