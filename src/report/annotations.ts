@@ -2,9 +2,8 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { counted, groupBy } from "../base/index.js";
 import type { Place } from "../diagram/index.js";
-import { drawingKey } from "../diagram/index.js";
 import { spellOut } from "./markup.js";
-import { type Entry, messageText, type Report, summarize, titleOf } from "./summary.js";
+import { diagramKey, type Entry, messageText, type Report, summarize, titleOf } from "./summary.js";
 import { failureText } from "./wording.js";
 
 interface Annotation {
@@ -45,7 +44,7 @@ function commands(
 
 /** One annotation for each diagram, however many dumps and scopes it has this outcome in. */
 function byDiagram(entries: readonly Entry[]): Annotation[] {
-  return [...groupBy(entries, ({ result }) => drawingKey(result.place)).values()].map(([entry, ...others]) => {
+  return [...groupBy(entries, diagramKey).values()].map(([entry, ...others]) => {
     const [first] = entry.result.failures;
     const lines = [
       first ? `${entry.subject}, ${failureText(first, entry.result)}` : entry.subject,

@@ -107,7 +107,7 @@ function failureHtml(failure: Failure, entry: Entry, pictured: boolean): Content
   const line = markup`${place.text.slice(0, from).trimStart()}<mark>${place.text.slice(from, to)}</mark>${place.text.slice(to)}`;
   const real =
     waveform && figure("What happened", failureScene(failure, waveform, entry.drawing, entry.result.timescale));
-  return markup`<div class="failure"><p><b>${failureText(failure, entry.result)}</b><br><span class="soft">${failure.kind}; ${failureFacts(failure, entry.result).join("; ")}</span></p>
+  return markup`<div class="failure"><p><b>${failureText(failure, entry.result)}</b><br><span class="soft">${[failure.kind, ...failureFacts(failure, entry.result)].join("; ")}</span></p>
 ${place.text !== "" && markup`<pre><span class="soft">${place.file}:${place.line}</span>  ${line}</pre>`}${pictured && markup`<div class="row">${diagramFigure(entry, part)}${real}</div>`}${pictured && leadUpTable(failure, entry.result.timescale)}</div>`;
 }
 

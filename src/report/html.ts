@@ -1,12 +1,20 @@
 // The HTML report: the failures first, then what was and was not checked, then every other result.
 import { counted, groupBy } from "../base/index.js";
 import type { CheckResult, FoundBus } from "../check/index.js";
-import { drawingKey } from "../diagram/index.js";
 import { PAGE_SCRIPT, PAGE_STYLE, scriptHash } from "./html-assets.js";
 import { badge, briefBody, fullBody, signalsHtml } from "./html-result.js";
 import { type Content, markup } from "./markup.js";
 import { PICTURE_DEFINITIONS, PICTURE_STYLE } from "./picture.js";
-import { type Entry, faultsOf, messageText, OUTCOMES, type Report, type Summary, summarize } from "./summary.js";
+import {
+  diagramKey,
+  type Entry,
+  faultsOf,
+  messageText,
+  OUTCOMES,
+  type Report,
+  type Summary,
+  summarize,
+} from "./summary.js";
 import { TRAFFIC_STYLE, trafficSection } from "./transactions-page.js";
 import { describeTransaction, failureText, ruleText } from "./wording.js";
 
@@ -81,7 +89,8 @@ function faultsHtml(faults: Diagrams, link: (entry: Entry) => Content): Content 
   const items = faults.slice(0, MOST_OPEN).map(([entry, ...others]) => {
     const { result, where, subject } = entry;
     const [failure] = result.failures;
-    const request = failure?.request && `, in ${describeTransaction(failure.request, result.timescale)}`;
+    const request =
+      failure?.request && failure.place.text && `, in ${describeTransaction(failure.request, result.timescale)}`;
     const also =
       others.length > 0 &&
       markup`<br>It also breaks ${others.map((other, index) => [index > 0 && ", ", link(other)])}.`;
@@ -123,7 +132,7 @@ ${items}<button id="more" hidden>Show more</button>
 
 /** Worst first; among equals, each diagram's first result comes before any diagram's second. */
 function worstFirst(entries: readonly Entry[]): Entry[] {
-  const groups = groupBy(entries, ({ outcome, result }) => `${outcome} ${drawingKey(result.place)}`);
+  const groups = groupBy(entries, (entry) => `${entry.outcome} ${diagramKey(entry)}`);
   return [...groups.values()]
     .flatMap((group) => group.map((entry, turn) => ({ entry, turn, rank: OUTCOMES.indexOf(entry.outcome) })))
     .sort((a, b) => a.rank - b.rank || a.turn - b.turn)
@@ -135,7 +144,7 @@ export function htmlOf(report: Report): string {
   const summary = summarize(report);
   const { command, verdict } = summary;
   const entries = worstFirst(summary.entries);
-  const diagrams = [...groupBy(entries, ({ result }) => drawingKey(result.place)).values()];
+  const diagrams = [...groupBy(entries, diagramKey).values()];
   const position = new Map(entries.map((entry, index) => [entry, index]));
   const link = (entry: Entry): Content => markup`<a href="#r${position.get(entry)}">${entry.name}</a>`;
   const idle = diagrams.filter((group) => group.every(({ outcome }) => outcome === "vacuous")).map(([entry]) => entry);

@@ -179,6 +179,11 @@ export function summarize(report: Report): Summary {
   };
 }
 
+/** The same for every result of one diagram. Flows and memories have no place, so the name counts too. */
+export function diagramKey({ result }: Entry): string {
+  return `${result.diagram} ${drawingKey(result.place)}`;
+}
+
 export function titleOf({ name, where }: Entry): string {
   return where ? `${name} in ${where}` : name;
 }
