@@ -1,7 +1,7 @@
 // One design and four rules, three ways: as assertions in Verilator, as our monitors in Verilator, and dumped and
 // checked. Each must pass the sound design and fail the broken one. `--long` also times each rule alone.
 import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { sizeOf } from "./checking.mjs";
 import { cached, compare, formatSeconds, long, markdownTable, root, rtd, run, scale } from "./support.mjs";
 
@@ -12,7 +12,8 @@ const cycles = Math.round(500_000 * scale);
 
 function build(output, flags) {
   const folder = `${output}.build`;
-  const env = { ...process.env, PATH: tools + delimiter + process.env.PATH };
+  // conda-forge's own compiler would not find the system's lz4.h, which an FST needs.
+  const env = { ...process.env, MAKEFLAGS: "CXX=g++ LINK=g++ AR=ar" };
   run(
     [
       join(tools, "verilator"),

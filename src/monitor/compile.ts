@@ -19,9 +19,9 @@ import {
 } from "../automata/index.js";
 import { counted } from "../base/index.js";
 import type { Source, Wire } from "../bind/index.js";
-import { type Constant, type Diagram, LIMITS } from "../diagram/index.js";
+import { type Constant, type Diagram, LIMITS, type Protocol } from "../diagram/index.js";
 import { allLogic, buildLogic, firstStepName, type MonitorLogic, nodesOf } from "./logic.js";
-import { Ports } from "./ports.js";
+import { inOrder, Ports } from "./ports.js";
 import { Timing } from "./timing.js";
 import { Namer } from "./verilog.js";
 
@@ -58,8 +58,8 @@ export interface MonitorRequest {
   readonly sources?: ReadonlyMap<string, PortSource>;
   /** A clock enable. It gets the port `clock_enable`, and an edge is a step only if that is 1. */
   readonly enable?: PortWire;
-  /** The order of the inputs of the group's module. Those that it lacks come last. */
-  readonly portOrder?: readonly string[];
+  /** The header of the diagram's file, which may fix the ports. That of a bundled protocol need not be given. */
+  readonly protocol?: Protocol;
   /** With `formal`, the diagram is assumed and not asserted. */
   readonly assumed?: boolean;
 }
@@ -129,6 +129,7 @@ export class CompiledMonitor {
   constructor(
     readonly request: MonitorRequest,
     readonly options: MonitorOptions,
+    portOrder: readonly string[] = [],
   ) {
     const { diagram, shapes = new Map<string, Shape>(), sources = [] } = request;
     const constants = new Map<string, Constant>();
@@ -140,7 +141,7 @@ export class CompiledMonitor {
     sizeAutomaton(this.automaton, shapes);
 
     const timing = new Timing(this.automaton, options.period);
-    const signals = [...diagram.signals.keys()].filter((name) => !constants.has(name));
+    const signals = inOrder(portOrder, [...diagram.signals.keys()]).filter((name) => !constants.has(name));
     const enable =
       request.enable && diagram.clock ? new Namer([...diagram.signals.keys()]).fresh("clock_enable") : undefined;
     this.sources = new Map([...sources, ...(enable && request.enable ? [[enable, request.enable] as const] : [])]);

@@ -71,6 +71,11 @@ export class Ports {
   }
 }
 
+/** The signals, with those that `order` has first. */
+export function inOrder(order: readonly string[], signals: readonly string[]): string[] {
+  return [...new Set([...order.filter((signal) => signals.includes(signal)), ...signals])];
+}
+
 export function defaultWidth({ parameter, shape }: Input): string {
   return `parameter ${parameter} = ${shapeWidth(shape)}`;
 }

@@ -74,6 +74,9 @@ class Widths {
 
 const COMPARISONS: ReadonlySet<string> = new Set("== != === !== < <= > >=".split(" "));
 
+/** No value is this wide, and Verilator 5.006 refuses a shift by a constant that needs more than 32 bits. */
+const FARTHEST_SHIFT = 2n ** 30n;
+
 const FOUR_STATE = ":FOUR_STATE";
 
 type Binary = Extract<Logic, { kind: "binary" }>;
@@ -258,6 +261,14 @@ export class Printer {
   private binary(logic: Binary): string {
     const { operator, left, right } = logic;
     if (/^[<>]=?$/.test(operator)) this.waivers.add("UNSIGNED").add("CMPCONST");
+    if (
+      (operator === "<<" || operator === ">>") &&
+      right.kind === "constant" &&
+      !right.unknown &&
+      right.value >= FARTHEST_SHIFT
+    ) {
+      return `${this.operand(left)} ${operator} ${FARTHEST_SHIFT}`;
+    }
     // Beside an unsigned name, a bare number means the same as a sized one.
     const isBare =
       COMPARISONS.has(operator) &&

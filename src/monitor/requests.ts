@@ -25,11 +25,11 @@ import {
   type Wire,
   wiresOf,
 } from "../bind/index.js";
-import { type Diagram, LIMITS, unsizedConstant } from "../diagram/index.js";
+import { type Diagram, LIMITS, type Protocol, unsizedConstant } from "../diagram/index.js";
 import type { DesignScope, DesignSignal, RtlSources } from "../rtl/index.js";
 import type { Signal } from "../trace/index.js";
 import type { MonitorOptions, MonitorRequest, PortSource, PortWire } from "./compile.js";
-import { type MonitorFile, writeMonitors } from "./file.js";
+import { type MonitorFile, narrowed, writeMonitors } from "./file.js";
 import { DEFAULT_SAMPLE_CLOCK } from "./ports.js";
 import { canMeasure } from "./wiring.js";
 
@@ -65,59 +65,26 @@ function mappedSource(name: string, text: string, { bind }: Options): PortSource
   return { ...first, more };
 }
 
-function unbound(diagram: Diagram, options: Options): MonitorRequest {
+function unbound(diagram: Diagram, options: Options, protocol?: Protocol): MonitorRequest {
   const mapped = new Map(Object.entries(options.map ?? {}));
   const sources = new Map<string, PortSource>();
   for (const name of diagram.signals.keys()) {
     const text = mapped.get(name);
+    const isPort = protocol?.monitorPorts?.includes(name) !== false || Object.hasOwn(options.widths ?? {}, name);
     if (text !== undefined) sources.set(name, mappedSource(name, text, options));
-    else if (options.prefix && !diagram.ambient.has(name))
+    else if (options.prefix && isPort && !diagram.ambient.has(name))
       sources.set(name, { signal: (options.prefix + name).split(".") });
   }
   return { diagram, sources };
 }
 
-/** Ties these signals to their defaults. A diagram that needs one of them gives no request. */
-function without(
-  absent: readonly string[],
-  request: MonitorRequest,
-  leaveOut: (needed: string) => void,
-): MonitorRequest[] {
-  const { diagram } = request;
-  const sources = new Map(request.sources);
-  for (const name of absent.filter((each) => diagram.signals.has(each))) {
-    const constant = diagram.defaults.get(name);
-    if (!constant) {
-      leaveOut(name);
-      return [];
-    }
-    sources.set(name, { constant });
-  }
-  return [{ ...request, sources }];
-}
-
-/** A protocol's file may list its monitor's ports. Its other signals are absent unless an option names them. */
-function protocolRequests(
-  protocol: ReturnType<typeof resolveProtocol>,
-  options: Options,
-  said: Remarks,
-): MonitorRequest[] {
-  const { name, monitorPorts } = protocol;
+function protocolRequests(protocol: Protocol, options: Options, said: Remarks): MonitorRequest[] {
+  const { name } = protocol;
   const file = loadProtocol(protocol, options.params);
   const unset = [...new Set(file.off.flatMap(({ params }) => params))].join(", ");
   if (file.diagrams.length === 0) throw new InputError(`the rules of ${name} need --param ${unset}`);
   if (unset) said.remarks.push(`more rules of ${name} apply with --param ${unset}`);
-  const named = [...(monitorPorts ?? []), ...Object.keys({ ...options.widths, ...options.map })];
-  const needed = new Set<string>();
-  const requests = file.diagrams.flatMap((diagram) => {
-    const others = [...diagram.signals.keys()].filter(
-      (signal) => !named.includes(signal) && signal !== diagram.clock?.signal,
-    );
-    const request = { ...unbound(diagram, options), group: name, portOrder: monitorPorts };
-    return without(monitorPorts ? others : [], request, (signal) => needed.add(signal));
-  });
-  if (needed.size > 0) said.remarks.push(`more rules of ${name} apply with a --width for ${[...needed].join(", ")}`);
-  return requests;
+  return file.diagrams.map((diagram) => ({ ...unbound(diagram, options, protocol), group: name, protocol }));
 }
 
 function fromOptions(options: Options, said: Remarks): MonitorRequest[] {
@@ -222,7 +189,7 @@ function busRequests<S extends Bindable<S>>(
     const group = isAlone ? protocol : `${protocol}_${name}`;
     return bindings
       .filter((binding) => !guesses.includes(binding))
-      .map((binding) => ({ ...bound(binding, home), group, portOrder: header.monitorPorts }));
+      .map((binding) => ({ ...bound(binding, home), group, protocol: header }));
   });
 }
 
@@ -376,9 +343,10 @@ function adjusted(
     for (const [name, bits] of Object.entries(widths))
       if (diagram.signals.has(name)) shapes.set(name, resized(shapes.get(name), bits));
     const assumed = assume.some((name) => name === diagram.name || name === diagram.party);
-    return without(absent, { ...request, shapes, assumed }, (needed) =>
-      said.remarks.push(`diagram ${diagram.name} is left out, since it needs ${needed}`),
-    );
+    const present = narrowed({ ...request, shapes, assumed }, (signal) => !absent.includes(signal));
+    if (typeof present === "object") return present;
+    said.remarks.push(`diagram ${diagram.name} is left out, since it needs ${present}`);
+    return [];
   });
 }
 

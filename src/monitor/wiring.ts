@@ -6,7 +6,7 @@ import { wiresOf } from "../bind/index.js";
 import type { Expression } from "../diagram/index.js";
 import type { CompiledMonitor, PortWire } from "./compile.js";
 import { allLogic, nodesOf } from "./logic.js";
-import { declareInput, defaultWidth, Ports } from "./ports.js";
+import { declareInput, defaultWidth, inOrder, Ports } from "./ports.js";
 import { comment, header, identifier, indent, type Lines, paragraphs, UNSAFE } from "./verilog.js";
 
 /** Without its commercial front end, Yosys skips `bind` in silence, and would then prove a design with no assertions. */
@@ -69,26 +69,28 @@ export function bindStatement(monitor: CompiledMonitor, target: string, module: 
   return header(`bind ${writable(target)} ${module}`, widths, instance, [...inputs, ...outputs]);
 }
 
-/** One module round the monitors of a protocol, so that a bus needs one instance. They all have one clock. */
-export function groupModule(name: string, members: readonly { monitor: CompiledMonitor; module: string }[]): Lines {
+/** A monitor, and the name of its module. */
+export interface NamedMonitor {
+  readonly monitor: CompiledMonitor;
+  readonly module: string;
+}
+
+/**
+ * One module round the monitors of a protocol, so that a bus needs one instance. They all have one clock. `spares` are
+ * monitors that it has no use for, and whose ports it has.
+ */
+export function groupModule(name: string, members: readonly NamedMonitor[], spares: readonly NamedMonitor[]): Lines {
   const { request, options } = members[0].monitor;
   const shapes = new Map(
     members.flatMap(({ monitor }) => monitor.ports.inputs.map(({ signal, shape }) => [signal, shape] as const)),
   );
-  const signals = new Set([...(request.portOrder ?? []).filter((signal) => shapes.has(signal)), ...shapes.keys()]);
-  const ports = new Ports(request.diagram.clock, [...signals], shapes, options.sampleClock, "failed_diagrams");
+  const signals = inOrder(request.protocol?.monitorPorts ?? [], [...shapes.keys()]);
+  const ports = new Ports(request.diagram.clock, signals, shapes, options.sampleClock, "failed_diagrams");
   const range = `[${members.length - 1}:0]`;
   const [passes, opens, overflows] = ["passes", "opens", "overflows"].map((key) => ports.names.fresh(key));
 
-  const instances = members.map(({ monitor, module }, bit) => {
+  const instance = ({ monitor, module }: NamedMonitor, outputs: readonly string[]): Lines => {
     const own = monitor.ports;
-    const outputs = [
-      `${passes}[${bit}]`,
-      `${ports.failedParts}[${bit}]`,
-      "",
-      `${opens}[${bit}]`,
-      `${overflows}[${bit}]`,
-    ];
     return header(
       module,
       own.inputs.map(({ signal, parameter }) => `.${parameter}(${ports.input(signal).parameter})`),
@@ -96,10 +98,22 @@ export function groupModule(name: string, members: readonly { monitor: CompiledM
       [
         `.${own.clock.port}(${ports.clock.port})`,
         ...own.inputs.map(({ signal, port }) => `.${port}(${ports.input(signal).port})`),
-        ...own.outputs().map((port, index) => `.${port}(${outputs[index]})`),
+        ...own.outputs().map((port, index) => `.${port}(${outputs[index] ?? ""})`),
       ],
     );
-  });
+  };
+  const instances = members.map((member, bit) =>
+    instance(
+      member,
+      [passes, ports.failedParts, "", opens, overflows].map((vector) => vector && `${vector}[${bit}]`),
+    ),
+  );
+  const unused = [
+    comment("These are for use on their own. They are named here so that no tool takes them for top modules."),
+    `generate if (0) begin : ${ports.names.fresh("never")}`,
+    ...indent(spares.flatMap((spare) => instance(spare, []))),
+    "end endgenerate",
+  ];
   const results = [
     `wire ${range} ${passes}, ${opens}, ${overflows};`,
     `assign pass = |${passes};`,
@@ -117,7 +131,7 @@ export function groupModule(name: string, members: readonly { monitor: CompiledM
       ...ports.inputs.map(declareInput),
       ...ports.outputs().map((port) => `output wire ${port === ports.failedParts ? `${range} ` : ""}${port}`),
     ]),
-    ...indent(paragraphs(results, ...instances)),
+    ...indent(paragraphs(results, ...instances, spares.length > 0 ? unused : [])),
     "endmodule",
   ];
 }

@@ -84,3 +84,24 @@ test.each(seeded)("the %s monitor fails just when the checker does, with the bug
   expect(expected.length).toBeGreaterThan(0);
   expect(seen.filter(shown).sort()).toEqual([...new Set(expected)].filter(shown).sort());
 });
+
+test.each(["axi4", "ahb-lite"])(
+  "the released modules of single %s rules pass sound traffic, with the ports that they had",
+  async (protocol) => {
+    const [folder, params, parameters] = [scratch(), PARAMS[protocol], { CYCLES: 600 }];
+    const dump = simulate(folder, protocol, parameters);
+    const { scope } = (await checkDump(dump, { protocols: [protocol], params })).results.at(-1);
+    const { buses } = await checkDump(dump, { protocols: [protocol], params, scope });
+    const { verilog } = await monitorsFor({ protocols: [protocol], params, dump, scope, slots: 64 });
+    // Puts the spare instances to work, and has each say when it fails.
+    const [start, end] = ["generate if (0)", "end endgenerate"].map((text) => verilog.indexOf(text));
+    expect(start).toBeGreaterThan(0);
+    const spares = [...verilog.slice(start, end).matchAll(/\) (rule_\w+) \(/g)].map(([, name]) => name);
+    const watchers = spares.map((name) => `always @(posedge ${name}.fail) $display("${name}");`).join("\n");
+    writeFileSync(
+      join(folder, "m.v"),
+      (verilog.slice(0, end) + watchers + verilog.slice(end)).replace("generate if (0)", "generate if (1)"),
+    );
+    expect(failuresInIcarus(folder, protocol, verilog, buses[0].signals, parameters)).toEqual([]);
+  },
+);

@@ -2,37 +2,54 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { PROTOCOL_NAMES } from "../../src/bind/index.js";
-import { monitorsFor } from "../../src/monitor/index.js";
+import { loadProtocol, PROTOCOL_NAMES } from "../../src/bind/index.js";
+import { monitorsFor, writeMonitors } from "../../src/monitor/index.js";
 import { rtd, scratch } from "../support/run.js";
 import { TODAY } from "./tools.js";
 
 const period = 1_000_000n;
 
-function interfaceOf(verilog, module) {
-  const head = verilog.slice(verilog.indexOf(`module ${module} `)).split(");")[0];
-  const found = (text, pattern) => [...text.matchAll(pattern)].map(([, name]) => name).join(" ");
-  return {
-    ports: found(head, /(?:in|out)put wire (?:\[.*\] )?(\w+)/g),
-    diagrams: found(verilog, /^\/\/ failed_diagrams\[\d+\] +(\w+)/gm),
-  };
+/** The inputs of each module, which must have a parameter each, in their order, and be followed by the outputs. */
+function inputsOf(verilog) {
+  const found = (text, pattern) => [...text.matchAll(pattern)].map(([, name]) => name);
+  const monitors = [...verilog.matchAll(/^module (\w+_monitor) ([^;]*);/gm)].map(([, module, head]) => {
+    const inputs = found(head, /input wire (?:\[.*\] )?(\w+)/g);
+    expect(found(head, /parameter (\w+)_WIDTH/g)).toEqual(inputs.slice(1));
+    expect(head).toMatch(/ pass,\s.* fail,\s.* failed_\w+,\s.* open,\s.* overflow\s\)$/);
+    return [module, inputs.join(" ")];
+  });
+  return Object.fromEntries(monitors);
 }
 
 const RELEASED = JSON.parse(readFileSync(new URL("released-ports.json", import.meta.url), "utf8"));
 
 test.each(Object.keys(RELEASED))(
-  "the %s monitor keeps its released ports, and its bits their numbers",
+  "the %s monitors keep their released ports, and the rules their bits",
   async (name) => {
-    const { verilog, tops } = await monitorsFor({
-      protocols: [name],
-      period,
-      params: name === "uart" ? { BIT: "80ns" } : {},
-    });
-    const { ports, diagrams } = interfaceOf(verilog, tops[0]);
-    expect([tops, ports]).toEqual([[`${name.replaceAll("-", "_")}_monitor`], RELEASED[name].ports]);
-    expect(diagrams.split(" ", RELEASED[name].diagrams.split(" ").length).join(" ")).toBe(RELEASED[name].diagrams);
+    const { params, inputs, withoutParams, order } = RELEASED[name];
+    expect(inputsOf((await monitorsFor({ protocols: [name], period, params })).verilog)).toMatchObject(inputs);
+    // A program that knows no more than the first release's functions.
+    const { diagrams } = loadProtocol(name, name === "uart" ? params : {});
+    const { verilog, monitors } = writeMonitors(
+      diagrams.map((diagram) => ({ diagram, group: name })),
+      { period },
+    );
+    expect(inputsOf(verilog)).toMatchObject(withoutParams);
+    expect(
+      monitors
+        .map(({ diagram }) => diagram)
+        .slice(0, order.split(" ").length)
+        .join(" "),
+    ).toBe(order);
   },
 );
+
+test("a signal that came later gets a port when it is asked for, but not in a released rule's module", async () => {
+  const inputs = inputsOf((await monitorsFor({ protocols: ["apb"], widths: { pauser: 4 } })).verilog);
+  expect(inputs.apb_monitor).toBe(`${RELEASED.apb.withoutParams.apb_monitor} pauser`);
+  expect(inputs.apb_transfer_monitor).toBe(RELEASED.apb.inputs.apb_transfer_monitor);
+  expect(inputs.apb_transfer_full_monitor).toBe(`${inputs.apb_transfer_monitor} pauser`);
+});
 
 test("every protocol's monitors share a file that is clean in today's Verilator", () => {
   const folder = scratch();

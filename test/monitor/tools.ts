@@ -1,16 +1,16 @@
 // The simulators and linters that monitors are tried in: Debian's versions, and today's from conda-forge.
-import { delimiter, dirname, join } from "node:path";
+import { join } from "node:path";
 import { expect } from "vitest";
 import { newTool, root, run } from "../support/run.js";
 
-/** Makes Verilator build soon, rather than run fast. */
+/** Makes Verilator build soon, rather than run fast. conda-forge's own compiler would not find the system's lz4.h. */
 export const QUICK_BUILDS = {
-  MAKEFLAGS: "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0",
+  MAKEFLAGS: "OPT_FAST=-O0 OPT_SLOW=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0 CXX=g++ LINK=g++ AR=ar",
   OBJCACHE: join(root, "test", "monitor", "compile-once.sh"),
 };
 
-function toolset(name, pathOf, PATH) {
-  const env = { ...process.env, ...QUICK_BUILDS, PATH };
+function toolset(name, pathOf) {
+  const env = { ...process.env, ...QUICK_BUILDS };
 
   /** Runs a tool that must succeed and have nothing to complain of, and gives its output. */
   function quietly(program, args, cwd) {
@@ -43,8 +43,8 @@ function toolset(name, pathOf, PATH) {
   };
 }
 
-export const DEBIAN = toolset("Debian", (program) => program, process.env.PATH);
-export const TODAY = toolset("conda-forge", newTool, dirname(newTool("verilator")) + delimiter + process.env.PATH);
+export const DEBIAN = toolset("Debian", (program) => program);
+export const TODAY = toolset("conda-forge", newTool);
 export const TOOLSETS = [DEBIAN, TODAY];
 
 /** The file draws no warning from Verilator, Icarus or Yosys, with all warnings on. */
