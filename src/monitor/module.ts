@@ -105,7 +105,6 @@ function registerUpdates(printer: Printer, registers: readonly Register<Logic>[]
   const plain = registers.filter(({ asyncSet }) => !asyncSet).map((register) => printer.update(register));
   const setAsynchronously = registers.flatMap((register) => {
     if (!register.asyncSet) return [];
-    printer.waivers.add("SYNCASYNCNET");
     const set = printer.name(`set:${register.name}`);
     return [
       `wire ${set} = ${printer.print(register.asyncSet)};`,

@@ -154,6 +154,7 @@ const REASONS = {
   DECLFILENAME: "a file may hold several monitors",
   MULTITOP: "each of them is a top module",
   SYMRSVDWORD: "ports keep their signals' names",
+  SYNCASYNCNET: "a monitor samples the design's reset, even an asynchronous one",
   TIMESCALEMOD: "a monitor has no delays, so it suits any timescale",
   UNUSED: "a diagram need not read every bit",
   WIDTH: "operands widen by Verilog's rules, at any value of the parameters",
@@ -162,7 +163,6 @@ const REASONS = {
   UNSIGNED: "a comparison may be constant at some widths",
   CMPCONST: "likewise",
   PINCONNECTEMPTY: "not every output is needed",
-  SYNCASYNCNET: "an asynchronous reset is also sampled, as the diagram says",
 };
 
 export type Waiver = keyof typeof REASONS;
@@ -171,6 +171,7 @@ export const ALWAYS_WAIVED: readonly Waiver[] = [
   "DECLFILENAME",
   "MULTITOP",
   "SYMRSVDWORD",
+  "SYNCASYNCNET",
   "TIMESCALEMOD",
   "UNUSED",
   "WIDTH",

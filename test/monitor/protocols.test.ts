@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { loadProtocol, PROTOCOL_NAMES } from "../../src/bind/index.js";
+import { parseDiagrams } from "../../src/diagram/index.js";
 import { monitorsFor, writeMonitors } from "../../src/monitor/index.js";
 import { rtd, scratch } from "../support/run.js";
 import { TODAY } from "./tools.js";
@@ -80,6 +81,15 @@ endmodule
   const verilog = await boundTo("regs", text, { protocols: ["apb"] });
   expect(verilog).toMatch(/bind regs apb_transfer_monitor [^;]*\.clk\(PCLK\),\s+\.rst\(~PRESETn\)/);
   expect(verilog).not.toMatch(/pready_WIDTH/);
+});
+
+test("a design whose reset is asynchronous stays clean when a monitor samples it", async () => {
+  const text = `module flop (input wire clk, input wire rst_n, input wire d, output reg q);
+  always @(posedge clk or negedge rst_n) if (!rst_n) q <= 0; else q <= d;
+endmodule
+`;
+  const { diagrams } = parseDiagrams("diagram d { clock posedge clk; when past(rst_n) && rst_n; always q == past(d) }");
+  await boundTo("flop", text, { diagrams });
 });
 
 test("each lane of packed ports gets its monitors, however the vectors are declared", async () => {
