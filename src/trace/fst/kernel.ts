@@ -105,9 +105,11 @@ export async function unpack(
 ): Promise<Buffer> {
   checkSize(packed.size, what);
   if (packed.packing === "LZ4" || packed.packing === "FastLZ") {
-    const [input, length] = [output + packed.size + codes.SLACK, packed.end - packed.start];
+    const length = packed.end - packed.start;
     // Neither method grows its input by more than a few per cent, so a longer stretch need not be read to be refused.
     if (length > 1.1 * packed.size + 66) throw damaged(packed, what);
+    // It is unpacked in place, from the far end of its room. No stretch of it is over 1/32 longer than what it holds.
+    const input = output + Math.max(0, packed.size - length) + Math.ceil(length / 32) + 2 * codes.SLACK;
     file.readInto(kernel.bytes(input, length), packed.start);
     return decodeLz(kernel, packed, input, output, what);
   }
