@@ -96,13 +96,13 @@ export function diagramScene(drawing: Drawing, part?: Part): Scene {
   };
 }
 
-function sampledSegments(values: readonly string[]): Segment[] {
+function sampledSegments(values: readonly string[], texts?: readonly string[]): Segment[] {
   const starts = [...values.keys()].filter((step) => values[step] !== values[step - 1]);
   return starts.map((from, index) => {
     const bits = values[from];
     const bus = /[xz]/.test(bits) ? "unknown" : "value";
-    const shape = bits === "0" ? "low" : bits === "1" ? "high" : bus;
-    return { from, to: starts[index + 1] ?? values.length, shape, text: formatDigits(bits) };
+    const shape = texts ? bus : bits === "0" ? "low" : bits === "1" ? "high" : bus;
+    return { from, to: starts[index + 1] ?? values.length, shape, text: texts?.[from] ?? formatDigits(bits) };
   });
 }
 
@@ -114,7 +114,7 @@ function cropped(waveform: Waveform, start: string): Waveform {
   return {
     ...waveform,
     times: crop(times),
-    rows: rows.map((row) => ({ ...row, values: crop(row.values) })),
+    rows: rows.map((row) => ({ ...row, values: crop(row.values), texts: row.texts && crop(row.texts) })),
     failing: failing - from,
   };
 }
@@ -139,10 +139,10 @@ export function failureScene({ start, part }: Failure, steps: Waveform, drawing?
     description: `Waveform around the failure at ${times[waveform.failing]}`,
     columns: times.length,
     clock: drawing?.clock && { ...drawing.clock, gaps: [] },
-    lanes: waveform.rows.map(({ name, path, values }) => ({
+    lanes: waveform.rows.map(({ name, path, values, texts }) => ({
       name,
       hint: path,
-      segments: sampledSegments(values),
+      segments: sampledSegments(values, texts),
       dots: (drawing?.waves.find((wave) => wave.name === name)?.points.slice(1) ?? []).flatMap(({ label }) =>
         isWritten(label) ? (inView.get(label) ?? []) : [],
       ),

@@ -25,9 +25,12 @@ function endOf(text: string, from: number, pattern: RegExp): number {
   return pattern.exec(text)?.index ?? text.length;
 }
 
-function picturesIn(text: string): Embedded[] {
+/** Pages that are not built with WaveDrom show its source as plain code. */
+const CODE_FENCE = /^[ \t]{0,32}(?<fence>`{3,9}|~{3,9}).*$/gm;
+
+function picturesIn(text: string, pattern: RegExp): Embedded[] {
   const pictures: Embedded[] = [];
-  const opening = new RegExp(OPENING);
+  const opening = new RegExp(pattern);
   for (let match = opening.exec(text); match?.groups; match = opening.exec(text)) {
     const { script, fence, indent, file, rule } = match.groups;
     const from = opening.lastIndex;
@@ -39,6 +42,8 @@ function picturesIn(text: string): Embedded[] {
         : `^[ \\t]{0,${indent.length}}\\S`;
     opening.lastIndex = endOf(text, from, new RegExp(closing, "gim"));
     pictures.push({ from, to: opening.lastIndex, file: file?.trim() });
+    // A closing fence opens nothing.
+    if (fence) opening.lastIndex = endOf(text, opening.lastIndex + 1, /$/gm);
   }
   return pictures;
 }
@@ -55,9 +60,14 @@ export function pictureIn(
   number: number | undefined,
   note: (note: string) => void,
 ): string {
-  const found = /^\s*(?:\{(?![{%])|\/[/*])/.test(text) ? [] : picturesIn(text);
-  const pictures = found.length > 0 ? found : [{ from: 0, to: text.length }];
   const drawsWaves = ({ from, to }: Embedded): boolean => /\bsignal["']?\s*:/.test(text.slice(from, to));
+  const isPage = !/^\s*(?:\{(?![{%])|\/[/*])/.test(text);
+  const marked = isPage ? picturesIn(text, OPENING) : [];
+  const found = isPage && marked.length === 0 ? picturesIn(text, CODE_FENCE).filter(drawsWaves) : marked;
+  if (isPage && found.length === 0 && /\.(?:md|markdown|html?|rst|adoc)$/i.test(file)) {
+    throw new InputError(`${file}: this page holds no WaveDrom picture`);
+  }
+  const pictures = found.length > 0 ? found : [{ from: 0, to: text.length }];
   const chosen = number ?? Math.max(pictures.findIndex(drawsWaves), 0) + 1;
   const picture: Embedded | undefined = pictures[chosen - 1];
   if (!picture)

@@ -133,7 +133,7 @@ export function randomDump(dice, diagram, options) {
     ? clockedMoments(dice, diagram.clock, rows, { unknowns, pulsesReset: diagram.resetIsAsync })
     : rows.map((values, n) => ({ time: Math.floor(n * unit), values }));
   if (dice.chance(0.5)) moments.push({ ...moments.at(-1), time: moments.at(-1).time + dice.between(1, 12) });
-  // The reference does not model what is stale after a gap; test/automata/gaps.test.ts does that.
+  // The reference does not model what is stale after a gap; test/automata/gaps.sweep.ts does that.
   if (gaps && damage > 0 && dice.chance(0.2) && !remembers(diagram)) switchOff(dice, moments, signals);
   return { signals, moments };
 }

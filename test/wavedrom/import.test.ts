@@ -223,6 +223,12 @@ describe("a page with several pictures", () => {
     expect(() => imported(page.replace("'second'", "second"), { picture: 3 })).toThrow(`<text>:${line}:`);
   });
 
+  it("may show them as plain code, or have none", () => {
+    const page = ["# Bus", "```sh", "make", "```", "```json", sources[1], "```", "```", sources[2], "```"].join("\n");
+    expect(imported(page, { picture: 2 }).lines[0]).toMatch(/^wave second /);
+    expect(() => imported("# Bus\n", { file: "bus.md" })).toThrow("bus.md: this page holds no WaveDrom picture");
+  });
+
   it("names the file that a directive takes its picture from", () => {
     expect(() => imported(".. wavedrom:: bus.json\n   :caption: x\n\nText.")).toThrow(/is kept in bus\.json/);
   });
