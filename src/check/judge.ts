@@ -1,5 +1,5 @@
 // From what a rule has counted to its result. A diagram passes only if a transaction passed and one could have failed.
-import { cannotFail, type Shape, type StaticWarning, staticWarnings } from "../automata/index.js";
+import { cannotFail, failsOnlyOnUnknown, type Shape, type StaticWarning, staticWarnings } from "../automata/index.js";
 import { cached } from "../base/index.js";
 import { type Binding, describeSource, type Source } from "../bind/index.js";
 import type { Diagram, Problem } from "../diagram/index.js";
@@ -51,7 +51,7 @@ function flawsOf({ binding: { diagram, protocol }, code: { kernel } }: Rule): Fl
   const shapes: ReadonlyMap<string, Shape> = kernel.shapes;
   return cached(known, diagram, () => ({
     cannotFail: once(() => cannotFail(diagram, shapes)),
-    warnings: once(() => staticWarnings({ diagram }, shapes)),
+    warnings: once(() => [...staticWarnings({ diagram }, shapes), ...failsOnlyOnUnknown(diagram, shapes)]),
   }));
 }
 
@@ -73,7 +73,7 @@ function signalsOf({ sources }: Binding<Signal>, described: Map<Source<Signal>, 
 }
 
 interface Circumstances {
-  /** The dump was read to its end. */
+  /** The dump was read to its end, and no reset has cut short what is open there. */
   readonly isComplete: boolean;
   readonly hasStepped: boolean;
   readonly warns: boolean;

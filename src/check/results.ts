@@ -159,6 +159,7 @@ export interface BusTraffic {
 /** docs/verdicts.md explains each. */
 export type WarningKind =
   | "cannot-fail"
+  | "fails-only-on-unknown"
   | "none-ended"
   | "no-clock"
   | "hang"

@@ -118,14 +118,19 @@ export class Session {
     options.observer?.end(machine.timeText);
 
     for (const instance of this.instances) instance.finish();
-    for (const { rules } of this.instances) for (const rule of rules) rule.close(isComplete);
+    for (const { rules, isResetPending } of this.instances)
+      for (const rule of rules) rule.close(isComplete && !isResetPending);
     machine.history.flush();
     const judgements = new Map<Binding<Signal>, Judgement>();
-    for (const { rules, steps } of this.instances)
+    for (const { rules, steps, isResetPending } of this.instances)
       for (const rule of rules)
         judgements.set(
           rule.binding,
-          judge(rule, { isComplete, hasStepped: steps > 0, warns: options.warnings ?? true }),
+          judge(rule, {
+            isComplete: isComplete && !isResetPending,
+            hasStepped: steps > 0,
+            warns: options.warnings ?? true,
+          }),
         );
     if (options.warnings !== false && isComplete) {
       for (const instance of this.instances)

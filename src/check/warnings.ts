@@ -99,8 +99,13 @@ export function cannotFailWarning(rule: Rule, { message, cure }: Problem): Warni
   return warning(rule, "cannot-fail", what, { cure });
 }
 
+const TEXT_KINDS: Readonly<Record<string, WarningKind>> = {
+  "select-out-of-range": "select-outside",
+  "fails-only-on-unknown": "fails-only-on-unknown",
+};
+
 export function textWarning(rule: Rule, { kind, message, signal, cure, place }: StaticWarning): Warning {
-  const ownKind = kind === "select-out-of-range" ? "select-outside" : "comparison";
+  const ownKind = TEXT_KINDS[kind] ?? "comparison";
   return warning(
     rule,
     ownKind,

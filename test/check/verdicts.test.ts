@@ -211,3 +211,11 @@ describe("buses", () => {
     });
   });
 });
+
+test("an asynchronous reset after the clock's last edge excuses a transaction that must finish", async () => {
+  const rule =
+    "diagram d { clock posedge clk; reset async cs_n; must finish; when a; wave b : 0 1@x; start -> x [1, 4] }";
+  const vcd = vcdOf({ clk: "clock", cs_n: "0000", a: "1001", b: "0100" });
+  expect((await checkText(vcd, rule)).verdict).toBe("fail");
+  expect((await checkText(`${vcd}#50\n1s1\n`, rule)).verdict).toBe("pass");
+});

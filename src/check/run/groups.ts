@@ -42,9 +42,15 @@ function isSame(a: Source<Signal>, b: Source<Signal>): boolean {
 
 function fits({ bindings, sources }: Group, binding: Binding<Signal>): boolean {
   const [{ diagram, enable }] = bindings;
-  const { clock, written } = binding.diagram;
+  const { clock, written, resetIsAsync } = binding.diagram;
   const isAlike = clock && clock.signal === diagram.clock?.signal && clock.edge === diagram.clock.edge;
-  if (!isAlike || written.reset !== diagram.written.reset || bindings.length === MOST_DIAGRAMS) return false;
+  if (
+    !isAlike ||
+    written.reset !== diagram.written.reset ||
+    resetIsAsync !== diagram.resetIsAsync ||
+    bindings.length === MOST_DIAGRAMS
+  )
+    return false;
   if (enable && binding.enable ? !isSame(enable, binding.enable) : enable !== binding.enable) return false;
   let agrees = true;
   binding.sources.forEach((source, name) => {

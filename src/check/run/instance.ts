@@ -64,6 +64,11 @@ export class Instance implements Listener {
     return this.machine.words[(this.base + Head.inReset) >> 2] !== 0;
   }
 
+  /** An asynchronous reset has come since the latest step, so what is open would be aborted by the next. */
+  get isResetPending(): boolean {
+    return this.kernel.asyncRegisters.some(({ name }) => this.isSet(name));
+  }
+
   /** Takes a step, at which the timers' time is `now`. */
   step(now: number): void {
     const { machine, base } = this;
@@ -157,14 +162,15 @@ export class Instance implements Listener {
     return this.machine.doubles.subarray(first, first + COUNTERS * this.rules.length);
   }
 
+  private isSet(register: string): boolean {
+    const at = this.kernel.registerAt(register);
+    return at !== undefined && this.machine.words[(this.base + at) >> 2] !== 0;
+  }
+
   private noteStale(): void {
-    const isSet = (name: string): boolean => {
-      const at = this.kernel.registerAt(name);
-      return at !== undefined && this.machine.words[(this.base + at) >> 2] !== 0;
-    };
     for (const rule of this.rules) {
       const { gap } = rule.code.automaton;
-      if (gap && (isSet(gap.opened) || isSet(gap.stale))) rule.sightings.staleSince ??= this.gap?.time;
+      if (gap && (this.isSet(gap.opened) || this.isSet(gap.stale))) rule.sightings.staleSince ??= this.gap?.time;
     }
     this.gap = undefined;
   }
