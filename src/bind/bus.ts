@@ -66,7 +66,7 @@ export function unchecked(
   { name, protocol, requested }: Subject,
   reason: string,
   cure: string,
-  standard = !protocol.guess,
+
   likeness = protocol.name,
 ): Unchecked {
   const message = `${name} looks like ${likeness} but is not checked, as ${reason}; ${cure}`;
@@ -76,7 +76,7 @@ export function unchecked(
     protocol: protocol.name,
     reason,
     cure,
-    standard,
+    standard: !protocol.guess,
     requested: requested && kind === "bus",
     message,
   };

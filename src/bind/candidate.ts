@@ -137,13 +137,17 @@ export function withoutAliases<S>(space: Namespace<S>, candidates: readonly Cand
     bus,
     roles: new Map([...bus.roles].map(([role, source]) => [role, identityOf(space, source)])),
     others: [
-      ...bus.fields.filter(({ standing }) => standing !== "doubtful"),
+      ...bus.fields.filter(({ standing }) => standing === "sure" || standing === "data"),
       ...bus.undecided.map(({ wire }) => wire),
     ].map((wire) => identityOf(space, wire)),
     aliases: [...bus.aliases],
   }));
   const merit = ({ bus, roles, others }: View<S>): number =>
-    roles.size + others.length + (bus.protocol.guess ? 0 : 1000) - (bus.isWiring ? 0.5 : 0);
+    roles.size +
+    others.length +
+    (bus.fields.some(({ standing }) => standing === "likely") ? 0.25 : 0) +
+    (bus.protocol.guess ? 0 : 1000) -
+    (bus.isWiring ? 0.5 : 0);
   const [byWire, dropped] = [new Map<string, View<S>[]>(), new Set<View<S>>()];
   for (const view of views.filter(({ bus }) => !bus.pairing).sort((a, b) => merit(b) - merit(a))) {
     const { active, bits } = view.bus.protocol;

@@ -126,8 +126,9 @@ export class BusFinder<S extends Bindable<S>> {
         const own = matches.filter((match) => this.isWhole(match));
         for (const match of own) whole.push(match);
         // Beside a whole bus, a small part of one is a module's own copy of some of its signals.
-        if (own.length === 0) for (const match of matches) partial.push(match);
-        else for (const match of matches) if (match.group.roles.size > 3 && !own.includes(match)) partial.push(match);
+        const isPart = ({ roles, lead }: Group<S>): boolean =>
+          own.length === 0 || (roles.size > 3 && /\*(_[io])?$/.test(lead.reading.pattern));
+        for (const match of matches) if (isPart(match.group) && !own.includes(match)) partial.push(match);
       }
       const winners = this.claim(whole, claimed);
       let fields: FieldFinder<S> | undefined;
@@ -236,16 +237,16 @@ export class BusFinder<S extends Bindable<S>> {
   /** The buses that a candidate stands for, if it is wanted and believable. */
   private vet(found: Candidate<S>, group: Group<S>, region: Region<S>): Candidate<S>[] {
     const { protocol, requested } = found;
-    const { isInner } = group.lead.reading;
+    const isInner = group.lead.reading.isInner && !meetsNeeds(protocol, this.mapped);
     const isFaint = ({ fields }: Candidate<S>): boolean => protocol.guess && !requested && !hasPayload(fields);
-    if ((isFaint(found) && (isInner || isOddPair(group))) || (isInner && hasPlainNamesake(region, group.lead)))
-      return [];
+    if (isFaint(found) && (isInner || isOddPair(group))) return [];
+    if (isInner && ((!protocol.guess && group.roles.size < 3) || hasPlainNamesake(region, group.lead))) return [];
     const bus = { ...found, name: this.uniqueName(found) };
     if (!this.isSought(bus, group)) return [];
     const [needed] = protocol.needs;
     const flags = `--protocol ${protocol.name} ${needed.map((role) => `--map ${role}=PATH`).join(" ")}`;
-    if (isInner && !meetsNeeds(protocol, this.mapped) && (protocol.guess || group.roles.size < 3))
-      return this.doubt(bus, "its names are those of a module's inner signals", `name them with ${flags}`, false);
+    if (isInner && protocol.guess)
+      return this.doubt(bus, "its names are those of a module's inner signals", `name them with ${flags}`, "signal");
     if (group.contested && !this.mapped.has(group.contested))
       return this.doubt(bus, `several signals could be its ${group.contested}`, `decide with ${flags}`);
     if (!meetsNeeds(protocol, bus.roles)) return this.lacks(bus, needed.filter((role) => !bus.roles.has(role))[0]);
@@ -256,8 +257,8 @@ export class BusFinder<S extends Bindable<S>> {
     return this.doubt(bus, lanes, `select its bits with ${flags.replaceAll("PATH", "PATH[BIT]")}`);
   }
 
-  private doubt(bus: Candidate<S>, reason: string, cure: string, standard?: boolean): never[] {
-    this.doubts.push({ bus, entry: unchecked("bus", bus, reason, cure, standard) });
+  private doubt(bus: Candidate<S>, reason: string, cure: string, kind: Unchecked["kind"] = "bus"): never[] {
+    this.doubts.push({ bus, entry: unchecked(kind, bus, reason, cure) });
     return [];
   }
 

@@ -142,13 +142,14 @@ export class Grouper<S extends Bindable<S>> {
     for (const [key, family] of this.protocol.selects.length > 0 ? [...families] : []) {
       const [select, own] = [selectIn(family), rolesIn(family)];
       if (!select || meetsNeeds(this.protocol, own)) continue;
-      const { keyWords, letters, isRunTogether } = select.reading;
+      const { keyWords, letters, isRunTogether, spellings } = select.reading;
       const shares = ([, base]: [string, Family<S>]): boolean => {
         const common = base[0].reading.keyWords;
         if (base === family || without(common, keyWords).length > 0) return false;
         // A short name such as `ram_cs` may select anything, so it needs more than to stand nearby.
         const isNumbered = without(keyWords, common).every((word) => /^\d/.test(word));
-        const isTelling = letters > 3 || (!isRunTogether && (isNumbered || common.length > 0 || !selectIn(base)));
+        const isTelling =
+          (letters > 3 && spellings[0].rank === 0) || (!isRunTogether && (isNumbered || !selectIn(base)));
         return isTelling && meetsNeeds(this.protocol, new Set([...own, ...rolesIn(base)]));
       };
       const [baseKey, base] = bases.filter(shares).sort(([a], [b]) => b.length - a.length)[0] ?? [];
@@ -176,7 +177,7 @@ export class Grouper<S extends Bindable<S>> {
     const straight = this.assemble(family, "buses");
     const whole = (groups: Group<S>[]): Group<S>[] => groups.filter(({ roles }) => meetsNeeds(this.protocol, roles));
     const outline = (groups: Group<S>[]): string =>
-      String(whole(groups).map(({ roles }) => [...roles.values()].map(({ name }) => name)));
+      String(whole(groups).map(({ roles }) => [...roles.values()].map(({ name }) => name).sort()));
     if (outline(crossed) === outline(straight) || whole(straight).length === 0) return crossed;
     if (whole(crossed).length === 0) return straight;
     const namesBuses = mark.isPrefix && (mark.isWord || (!marksClock() && !this.protocol.guess));

@@ -93,7 +93,7 @@ export class FieldFinder<S extends Bindable<S>> {
     return found
       .filter(({ standing, words }) => standing === "sure" || !(hasGathered || (isTopic && words.length > 1)))
       .slice(0, MOST_FIELDS)
-      .map(({ signal, standing }) => ({ signal, standing }));
+      .map(({ signal, standing }) => ({ signal, standing: isTopic && standing === "likely" ? "doubtful" : standing }));
   }
 
   /** Whether a signal is a clock or a reset, or belongs to another channel or, with no prefix to go by, another scope. */

@@ -128,6 +128,6 @@ export class RoleChoice<S extends Bindable<S>> {
 
   private leftOut(kind: Unchecked["kind"], wire: Wire<S>, part: string, reason: string, cure: string): Unchecked {
     const { bus } = this;
-    return unchecked(kind, { ...bus, name: describeSource(wire) }, reason, cure, undefined, `${part} of ${bus.name}`);
+    return unchecked(kind, { ...bus, name: describeSource(wire) }, reason, cure, `${part} of ${bus.name}`);
   }
 }

@@ -49,7 +49,7 @@ class SelectedBuses<S extends Bindable<S>> {
   }
 
   /** Of two ways to pair a family's signals, the likelier by name stands unless the other fits the traffic better. */
-  private paired(left: Unchecked[]): PendingBus<S>[] {
+  private settlePaired(left: Unchecked[]): Settled<S>[] {
     const dropped = new Set<PendingBus<S>>();
     for (const [choice, buses] of groupBy(this.pending, ({ candidate }) => candidate.pairing?.choice)) {
       if (!choice) continue;
@@ -68,18 +68,18 @@ class SelectedBuses<S extends Bindable<S>> {
       left.push(unchecked("bus", candidate, reason, `decide with --protocol ${candidate.protocol.name} ${flags}`));
     }
     const chosen = this.pending.filter((bus) => !dropped.has(bus));
-    if (!chosen.some(({ candidate }) => candidate.pairing)) return chosen;
+    if (!chosen.some(({ candidate }) => candidate.pairing)) return chosen.map((bus) => bus.settle());
     const distinct = withoutAliases(
       this.space,
       chosen.map(({ candidate }) => ({ ...candidate, pairing: undefined })),
     );
-    const kept = new Set(distinct.map(({ roles }) => roles));
-    return chosen.filter(({ candidate }) => kept.has(candidate.roles));
+    const kept = new Map(distinct.map(({ roles, aliases }) => [roles, aliases]));
+    return chosen.flatMap((bus) => (kept.has(bus.candidate.roles) ? bus.settle(kept.get(bus.candidate.roles)) : []));
   }
 
   settle(): Outcome<S> {
     const left = [...this.finder.unchecked];
-    const settled = this.paired(left).map((bus) => bus.settle());
+    const settled = this.settlePaired(left);
     const { set } = this.finder;
     const isFound = (wanted: Protocol): boolean => settled.some(({ bus }) => bus && set.satisfies(bus.header, wanted));
     const missing = set.requested.filter((wanted) => !isFound(wanted)).map(({ name }) => name);

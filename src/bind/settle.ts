@@ -126,7 +126,7 @@ export class PendingBus<S extends Bindable<S>> {
     return broken + repeated / 2;
   }
 
-  settle(): Settled<S> {
+  settle(aliases = this.candidate.aliases): Settled<S> {
     const { candidate, unsetParam } = this;
     const { protocol, requested } = candidate;
     const refuse = (reason: string, cure: string): Settled<S> => ({
@@ -156,7 +156,7 @@ export class PendingBus<S extends Bindable<S>> {
     if (unlike && other) notes.push(`it is taken for ${other.name}, as ${unlike.reason}`);
     const header = other ?? protocol;
     const own = [...roles].map(([role, source]) => [other ? renamed(role, protocol, other) : role, source] as const);
-    const bus = this.bind(header, clock, own, notes);
+    const bus = this.bind({ header, aliases, clock }, own, notes);
     if (bus.bindings.length > 0 || bus.file.diagrams.length === 0)
       return { bus, doubt: this.doubt(bus, hasPayload), unchecked: left };
     const [{ signals, defaults }] = bus.file.diagrams;
@@ -178,12 +178,11 @@ export class PendingBus<S extends Bindable<S>> {
   }
 
   private bind(
-    header: Protocol,
-    clock: Source<S> | undefined,
+    { header, aliases, clock }: Pick<Bus<S>, "header" | "aliases" | "clock">,
     roles: Iterable<readonly [string, Source<S>]>,
     roleNotes: readonly string[],
   ): Bus<S> {
-    const { name, aliases, scope, requested } = this.candidate;
+    const { name, scope, requested } = this.candidate;
     const enable = this.enable?.choose(clock?.signal);
     const { source: reset, notes: resetNotes = [] } = this.reset?.choose(clock?.signal) ?? {};
     const notes = [...resetNotes, ...roleNotes];

@@ -5,7 +5,7 @@ import { busIsNamed, isActiveLowName, isClockName, isResetName } from "../../src
 import { checkDump } from "../../src/check/index.js";
 import { checkText, vcdOf } from "../check/support.js";
 import { hasShared, root, rtd, scratch, shared } from "../support/run.js";
-import { CONTROLS, failing, named, reportOn, SOUND_APB, signalsOf, TRAFFIC, wide } from "./support.js";
+import { CONTROLS, columnsOf, failing, named, reportOn, SOUND_APB, signalsOf, TRAFFIC, wide } from "./support.js";
 
 const idle = (names) => Object.fromEntries(names.split(" ").map((name) => [`tb.${name}`, "000"]));
 const found = async (columns, options) => checkText(vcdOf(columns), undefined, options);
@@ -271,4 +271,24 @@ describe.skipIf(!hasShared)("the real dumps beside the checkout", () => {
     expect(counts(report)).toEqual(["axi4-lite/b_after_write 82"]);
     expect(report.results.flatMap(({ waived }) => waived ?? [])).toEqual([{ count: 213, reason: waivers[0].reason }]);
   });
+});
+
+test.each([
+  ["the port that it is one wire with", "tb.u.s_*", "u.s_", true],
+  ["a copy of it", "tb.u.s_*", "u.s_", false],
+  ["the scope of a copy", "tb.u", "u.s_", false],
+  ["a star that takes in its mark", "tb.*", "u.s_", true],
+])("a waiver may name a bus by %s", async (_, scope, inner, isOneWire) => {
+  const outer = named(TRAFFIC.stream(true), (role) => `i_${role}`);
+  const paths = Object.keys(columnsOf(outer));
+  const view = Object.entries(columnsOf(named(TRAFFIC.stream(true), (role) => inner + role)));
+  const views = Object.fromEntries(view.map(([path, column], at) => [path, isOneWire ? `=${paths[at]}` : column]));
+  const verdictWith = async (place) =>
+    (
+      await found(
+        { ...columnsOf({ ...CONTROLS, ...outer }), ...views },
+        { waivers: [{ diagram: "holds", scope: place, reason: "r" }] },
+      )
+    ).verdict;
+  expect([await verdictWith(scope), await verdictWith("tb.v")]).toEqual(["pass", "fail"]);
 });
