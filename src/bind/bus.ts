@@ -83,7 +83,7 @@ export function unchecked(
 }
 
 /** Whether `text`, as in a waiver, names this bus: whole, or without the lane or protocol that sets it apart. */
-export function busIsNamed(bus: string | undefined, text: string): boolean {
+function busIsNamed(bus: string | undefined, text: string): boolean {
   return bus?.startsWith(text) === true && /^(:[\w-]+)?(\[-?\d+\])?$/.test(bus.slice(text.length));
 }
 

@@ -15,7 +15,7 @@ export {
   type Wire,
   wiresOf,
 } from "./binding.js";
-export { type Bus, busIsNamed, type Findings, isBoundAt, type Unchecked } from "./bus.js";
+export { type Bus, type Findings, isBoundAt, type Unchecked } from "./bus.js";
 export { isActiveLowName, isClockName, isResetName } from "./control-names.js";
 export type { DesignHints } from "./controls.js";
 export { bindDiagrams } from "./diagrams.js";

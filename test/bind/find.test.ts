@@ -1,7 +1,7 @@
 // Finding buses by their names: what is taken for a bus, what is not, and what each is called.
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { busIsNamed, isActiveLowName, isClockName, isResetName } from "../../src/bind/index.js";
+import { isActiveLowName, isBoundAt, isClockName, isResetName } from "../../src/bind/index.js";
 import { checkDump } from "../../src/check/index.js";
 import { checkText, vcdOf } from "../check/support.js";
 import { hasShared, root, rtd, scratch, shared } from "../support/run.js";
@@ -159,8 +159,20 @@ describe("bus names", () => {
 
   test("a waiver names a bus whole, or without its lane or its protocol", () => {
     const names = ["tb.*", "tb.*:valid-ready", "tb.*[1]", "tb.*_i", "tb.u.*"];
-    expect(names.map((name) => busIsNamed(name, "tb.*"))).toEqual([true, true, true, false, false]);
-    expect(names.map((name) => busIsNamed(name, "tb.*[1]"))).toEqual([false, false, true, false, false]);
+    expect(names.map((name) => isBoundAt({ scope: "tb", bus: name }, "tb.*"))).toEqual([
+      true,
+      true,
+      true,
+      false,
+      false,
+    ]);
+    expect(names.map((name) => isBoundAt({ scope: "tb", bus: name }, "tb.*[1]"))).toEqual([
+      false,
+      false,
+      true,
+      false,
+      false,
+    ]);
   });
 
   test("a bus in two structs is named after the request's, and --scope finds it from there or from above", async () => {
