@@ -194,6 +194,22 @@ export function restoreIndices(module: Module): void {
   for (const memory of module.memories) memory.isSigned = (width) => width >= 32;
 }
 
+/** Whether the text alone shows that an index stays in a range: it is a loop's counter, or has too few bits to leave. */
+function staysInRange(definition: Definition, index: string, range: string): boolean {
+  const widthIn = (text = ""): number => {
+    const [, high, low = high] = /^\[\s*(\d+)\s*(?::\s*(\d+)\s*)?\]$/.exec(text) ?? [];
+    return Math.abs(Number(high) - Number(low)) + 1;
+  };
+  const [, name, select] = /^\s*([\w$]+)\s*(\[.*\])?\s*$/.exec(index) ?? [];
+  if (!name) return false;
+  const counters = matchesIn(definition, /(?<=\bfor\s*\(\s*(?:\w+\s+)?)[\w$]+(?=\s*=)/g);
+  if (/^\d/.test(name) || counters.some(({ from, to }) => definition.code.slice(from, to) === name)) return true;
+  const declarator = declaratorsOf(definition).find((one) => one.name === name);
+  const isSigned = !select && /\bsigned\b[^;]*$/.test(definition.code.slice(definition.from, declarator?.from));
+  const width = declarator?.ranges.length === 0 && !isSigned ? widthIn(select ?? declarator.word) : Infinity;
+  return /[[:]\s*0\s*[\]:]/.test(range) && 2 ** width <= widthIn(range);
+}
+
 function misreadArray(definition: Definition, module: Module): [at: number, cause: string] | undefined {
   const { code } = definition;
   const lastName = (path: string): string => path.replace(/.*[\\.]/, "");
@@ -214,7 +230,9 @@ function misreadArray(definition: Definition, module: Module): [at: number, caus
       return [select.from, `a write to a word of ${name} with -:`];
     if (split.has(name) && ranges.some((range) => /[[:]\s*-/.test(range)))
       return [from, `the negative indices of ${name}`];
-    if (ranges.length > 1 && (memories.has(name) || indexed.has(name)))
+    const mayLeave = ({ from, to }: Span, at: number): boolean =>
+      !staysInRange(definition, code.slice(from + 1, to - 1), ranges[at]);
+    if (ranges.length > 1 && (memories.has(name) || indexed.has(name)) && groups.slice(0, ranges.length).some(mayLeave))
       return [from, `an index out of range in one of the dimensions of ${name}`];
   }
   return undefined;
@@ -228,9 +246,15 @@ function misreadParameter(definition: Definition, module: Module): [at: number, 
     : undefined;
 }
 
+function misreadGate(definition: Definition): [at: number, cause: string] | undefined {
+  const [gate] = matchesIn(definition, /\bnotif[01]\b/g);
+  return gate && [gate.from, "an inverting three-state gate"];
+}
+
 /** Refuses what `read_verilog` has misread in one of its modules. `cure` says how to get the other reader. */
 export function refuseMisreadings(sources: SourceSet, module: Module, cure: string): void {
   const definition = sources.definitionOf(sourceNameOf(module));
-  const found = definition && (misreadArray(definition, module) ?? misreadParameter(definition, module));
+  const found =
+    definition && (misreadArray(definition, module) ?? misreadParameter(definition, module) ?? misreadGate(definition));
   if (found) throw sources.errorIn(definition, found[0], `read_verilog misreads ${found[1]}; ${cure}`);
 }

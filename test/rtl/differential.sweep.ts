@@ -11,6 +11,6 @@ describe.each(READERS)("the model from %s allows whatever Icarus does", (reader,
     const { faults, compared } = await compareWithIcarus(2, yosys, Array(PIECES_OF_A_KIND).fill(kind));
     expect(faults).toEqual([]);
     if (reader === "read_verilog" && kind === "two dimensions") expect(compared).toBe(0);
-    else expect(compared).toBeGreaterThan(PIECES_OF_A_KIND / 3);
+    else expect(compared).toBeGreaterThan(PIECES_OF_A_KIND / 4);
   });
 });
