@@ -58,7 +58,7 @@ test.each([
 
 test("a flow through which nothing can pass is no answer, and a bus that is not there is refused", async () => {
   const { report, flow } = await proveFlow(
-    fifo({ full: "1" }).replace("m_tvalid = rd != wr", "m_tvalid = rd != wr && s_tvalid"),
+    fifo({ full: "rd == wr" }),
   );
   expect([flow.verdict, proveStatus(report)]).toEqual(["vacuous", 3]);
   await expect(proveFlow(fifo().replaceAll("m_t", "out_t"))).rejects.toThrow(

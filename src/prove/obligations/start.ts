@@ -65,6 +65,13 @@ export class StartObligations {
     };
   }
 
+  /** A party to a bus can always keep its rules, whatever has happened, so one loop will do for every diagram. */
+  private get assumesOnlyBuses(): boolean {
+    const { roles, claim } = this.product;
+    const ofBuses = roles.assumed.every(({ bus }) => bus !== undefined);
+    return ofBuses && roles.netlist.constraints.length === 0 && !claim.assumeCapacity;
+  }
+
   private withCaveats(shown: Answer, end: Answer, loop: Answer | undefined): Settled {
     const missing = [
       end.kind === "unknown" ? "no transaction that ends" : [],
@@ -91,7 +98,7 @@ export class StartObligations {
 
   /** That the diagram has started, and the run then loops. Nothing if there are no assumptions to die out. */
   private goesOn({ environment, fairness }: Subject, begins: Literal): Literal[] {
-    const { aig, roles } = this.product;
+    const { aig } = this.product;
     const isFair = fairness.often.length > 0;
     if (!environment.isConstrained && !isFair) return [];
     // Any assumption can be outlived by resetting again and again, so the loop has no reset.
@@ -100,9 +107,7 @@ export class StartObligations {
       return lassoOf(aig, recurrence, environment.system.constraints);
     };
     const { closed } = isFair ? lassoUnder(fairness) : cached(this.lassos, environment, () => lassoUnder(EVERY_RUN));
-    // A party to a bus can always keep its rules, whatever has happened, so one loop will do for every diagram.
-    const onlyBuses = roles.netlist.constraints.length === 0 && roles.assumed.every(({ bus }) => bus !== undefined);
-    if (onlyBuses && !isFair && !this.product.claim.assumeCapacity) return [closed];
+    if (this.assumesOnlyBuses && !isFair) return [closed];
     const started = aig.addLatch(0);
     aig.setNext(started, aig.or(begins, aig.and(started, not(environment.releases))));
     return [aig.and(started, closed)];
@@ -112,7 +117,7 @@ export class StartObligations {
     return cached(this.endless, goal, () =>
       scoped(outer, async (signal, stop) => {
         this.loopSearches.add(stop);
-        const answer = await checker.decide(goal, { signal, likely: true, batch: "loop", rounds: SEARCH_ROUNDS });
+        const answer = await checker.decide(goal, { signal, likely: true, batch: "loop", minor: true, rounds: this.assumesOnlyBuses ? 1 : SEARCH_ROUNDS });
         if (answer.kind === "unknown" && !outer.aborted) for (const other of this.loopSearches) other();
         return answer;
       }),
