@@ -39,6 +39,8 @@ export interface Effort {
   readonly searchOnly?: boolean;
   /** It gets only the time that other goals leave. */
   readonly minor?: boolean;
+  /** It becomes minor after this many rounds. */
+  readonly majorRounds?: number;
   /** Gives up after this many rounds. */
   readonly rounds?: number;
   /** Goals that come to the very same problem, as the bits of a word often do, share one proof. */
@@ -239,7 +241,7 @@ export class ModelChecker {
 
   private race(attempt: Attempt, effort: Effort): Promise<Answer> {
     const [leader, ...rivals] = PORTFOLIO;
-    const { minor = false, rounds = Infinity } = effort;
+    const { minor = false, rounds = Infinity, majorRounds } = effort;
     return scoped(effort.signal, async (signal, stop) => {
       if (effort.likely || effort.searchOnly) {
         const found = await this.takeTurns(BMC, attempt, {
@@ -254,7 +256,7 @@ export class ModelChecker {
       const enter = (rival: Engine): void => {
         if (rounds === 1 || others.has(rival) || rival.suits?.(attempt.questionFor(rival)) === false) return;
         const isMinor = (): boolean => minor || rival.purpose === "search" || creditOf(rival) < 0;
-        const entry = this.takeTurns(rival, attempt, { signal, rounds }, isMinor);
+        const entry = this.takeTurns(rival, attempt, { signal, rounds, majorRounds }, isMinor);
         others.set(rival, entry);
         entry.then((found) => found && stop(), stop);
       };
@@ -269,7 +271,14 @@ export class ModelChecker {
           () => signal.aborted || rivals.filter((rival) => creditOf(rival) > 0).forEach(enter),
         );
       };
-      const found = await this.takeTurns(leader, attempt, { signal, minor, rounds, onSlow, onStart }).finally(stop);
+      const found = await this.takeTurns(leader, attempt, {
+        signal,
+        minor,
+        rounds,
+        majorRounds,
+        onSlow,
+        onStart,
+      }).finally(stop);
       return (await Promise.all(others.values())).find(Boolean) ?? found ?? attempt.unknown();
     });
   }
@@ -284,7 +293,14 @@ export class ModelChecker {
     const { signal, rounds = Infinity, onSlow } = effort;
     const { stride, bulky } = engine;
     for (let round = 0; round < rounds && !signal.aborted; ) {
-      const job = { round, isMinor, stride, bulky, strict: rounds < Infinity, onOverdue: onSlow };
+      const job = {
+        round,
+        isMinor: round < (effort.majorRounds ?? Infinity) ? isMinor : () => true,
+        stride,
+        bulky,
+        strict: rounds < Infinity,
+        onOverdue: onSlow,
+      };
       const finding = await this.scheduler.run(job, signal, async (turn) => {
         effort.onStart?.();
         const found = await this.takeTurn(engine, attempt, turn);

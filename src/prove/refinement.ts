@@ -170,7 +170,9 @@ export class Refinement {
       const limit = scoped(signal, async (checking, giveUp) => {
         settling.then(() => this.clock.wait(LIMIT_CHECK_TURNS, checking)).then(giveUp, giveUp);
         const kind = await this.canOutgrow(schedule, "outstanding", checking);
-        if (kind !== "never" && !signal.aborted) {
+        if (kind === "never") return kind;
+        await Promise.race([settling, this.clock.wait(EASY_TURNS, checking)]);
+        if (!signal.aborted && !this.clock.isRefuted && !this.clock.isNearlyOver) {
           this.beyond ??= this.searchBeyondLimit();
           this.beyond.done.catch(stop);
         }

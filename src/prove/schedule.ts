@@ -13,6 +13,7 @@ import type { ProofPart } from "./results.js";
 const DIAGRAM_GRACE = 4;
 /** Once a diagram is refuted the command's verdict is known, and the other diagrams get this much. */
 const PROOF_GRACE = 10;
+const LAST_TURNS = 2;
 
 export interface Outcome {
   readonly part: ProofPart;
@@ -37,6 +38,11 @@ export class ProofClock {
   ) {
     this.signal = AbortSignal.any([deadline, this.graceOver.signal]);
     setMaxListeners(0, this.signal);
+  }
+
+  /** Too little time is left for work that cannot be interrupted. */
+  get isNearlyOver(): boolean {
+    return this.endsAt - performance.now() < LAST_TURNS * this.scheduler.unitMs;
   }
 
   /** Why a part was left unknown. */

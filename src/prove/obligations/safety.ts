@@ -13,6 +13,8 @@ export const ALL_PARTS = "all parts";
 /** A goal is proved bit by bit only if that gives so many pieces, and takes no more than a look at so many gates. */
 const FEWEST_BITS = 4;
 const MOST_SPLIT_GATES = 4096;
+/** For so many rounds the bits get a full share of the time. If they need more, the control is what is hard. */
+const BIT_ROUNDS = 3;
 
 /** The loose framings worth trying for a part, smallest first. The choice affects speed alone. */
 function looseFramings({ circuit, framings }: Subject, part: Part<SizedLogic>): (() => Tracker)[] {
@@ -98,7 +100,7 @@ async function decideAlone(search: Search, goals: readonly Literal[], signal: Ab
   let answer: Answer | undefined;
   for (let index = 0; ; index++) {
     const bits = splitByBits(aig, goals[index], netlist.aig.size);
-    answer = after(answer, await decideBits(search, bits, { signal, minor: bits.length === 1 }));
+    answer = after(answer, await decideBits(search, bits, { signal, majorRounds: bits.length > 1 ? BIT_ROUNDS : 0 }));
     if (answer.kind !== "reached") return answer;
     const run = runUntil(aig, answer.run, goals[goals.length - 1]);
     if (run) return { ...answer, run };

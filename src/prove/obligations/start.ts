@@ -117,7 +117,13 @@ export class StartObligations {
     return cached(this.endless, goal, () =>
       scoped(outer, async (signal, stop) => {
         this.loopSearches.add(stop);
-        const answer = await checker.decide(goal, { signal, likely: true, batch: "loop", minor: true, rounds: this.assumesOnlyBuses ? 1 : SEARCH_ROUNDS });
+        const answer = await checker.decide(goal, {
+          signal,
+          likely: true,
+          batch: "loop",
+          minor: true,
+          rounds: this.assumesOnlyBuses ? 1 : SEARCH_ROUNDS,
+        });
         if (answer.kind === "unknown" && !outer.aborted) for (const other of this.loopSearches) other();
         return answer;
       }),
