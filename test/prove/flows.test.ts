@@ -57,9 +57,7 @@ test.each([
 });
 
 test("a flow through which nothing can pass is no answer, and a bus that is not there is refused", async () => {
-  const { report, flow } = await proveFlow(
-    fifo({ full: "rd == wr" }),
-  );
+  const { report, flow } = await proveFlow(fifo({ full: "rd == wr" }));
   expect([flow.verdict, proveStatus(report)]).toEqual(["vacuous", 3]);
   await expect(proveFlow(fifo().replaceAll("m_t", "out_t"))).rejects.toThrow(
     /no bus has "m_" in its name; choose from/,
