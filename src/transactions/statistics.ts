@@ -251,7 +251,8 @@ export class TrafficSummary {
 
   totals(): Pick<BusTraffic, "count" | "from" | "to" | "first" | "kinds"> {
     const { count, from, first, used } = this;
-    const kinds = this.kinds.map(({ kind, slices, latencies }) => ({
+    const sorted = this.kinds.toSorted((a, b) => (a.kind < b.kind ? -1 : 1));
+    const kinds = sorted.map(({ kind, slices, latencies }) => ({
       kind,
       slices: [...slices.subarray(0, used)],
       latencies: coarsened(latencies.buckets()),
