@@ -215,3 +215,9 @@ export function readTransactions(file: Declarations): TransactionDeclaration[] {
   };
   return file.items("transaction").flatMap((item) => attempt(file.problems, () => read(item)) ?? []);
 }
+
+/** Every expression of a declaration. */
+export function sampledIn({ transfers, stalls, serial }: TransactionDeclaration): Sampled[] {
+  const ofTransfers = transfers.flatMap(({ when, fields, extras }) => [when, ...fields.values(), ...extras.values()]);
+  return [...ofTransfers, ...stalls.map(({ when }) => when), ...(serial ? [serial.line] : [])];
+}

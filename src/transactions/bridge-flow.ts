@@ -2,161 +2,26 @@
 // same address and value. Bursts may be split, merged and resized, and either side may finish first, so each
 // transaction is cut into words when it ends, and those wait in a table until the other side's come to match them.
 import { counted, InputError } from "../base/index.js";
+import { BridgeFaults } from "./bridge-faults.js";
+import { Crossing, firstOpen, SharedAddresses, type Side, Waiting, Word } from "./bridge-words.js";
 import { Decoder, decodeInOrder } from "./decoder.js";
 import { type AddressRange, type FlowRequest, parseRange } from "./names.js";
 import type { SampledBus } from "./probe.js";
-import { briefRecord, bytesText, responseName } from "./records.js";
 import {
   addressReadings,
-  addressText,
   ByteRange,
   type Fault,
+  namesByteBelowAddress,
   Recent,
   Score,
   type Scoreboard,
   type ScoreSettings,
   TRIAL_TRANSACTIONS,
 } from "./scoreboard.js";
-import {
-  Burst,
-  bytesIn,
-  lowestBit,
-  Outcome,
-  type Transaction,
-  type TransactionFormat,
-  WordCursor,
-} from "./transaction.js";
+import { Burst, bytesIn, lowestBit, Outcome, type Transaction, WordCursor } from "./transaction.js";
 
 /** The words of 32 bits that may wait for their match, and the transactions that may wait to be judged. */
 const MOST_WAITING = 262_144;
-const BUCKETS = 4096;
-
-/** A transaction that has ended, and what has become of it on the other side. */
-class Crossing {
-  /** Its words that did not find their whole match at once, and how many still have not. */
-  words: Word[] | undefined = undefined;
-  unmatched = 0;
-  matched = false;
-  /**
-   * A beat of a read may cause each byte of its word to be read once. The near side has here, for each beat and each
-   * word of the far bus in it, the bytes that have been; the far side has -1 for each beat that has its cause.
-   */
-  caused: number[] | undefined = undefined;
-  /** The entries of the near side's `caused` that are not full. */
-  spareReads = 0;
-  /** The first and the last of the far side's transactions that it became, and one of them that failed. */
-  firstFar: Transaction | undefined = undefined;
-  lastFar: Transaction | undefined = undefined;
-  failedFar: Transaction | undefined = undefined;
-  /** One of them gave the very response that this did. */
-  sameResponse = false;
-  lastBeat = 0;
-  next: Crossing | undefined = undefined;
-
-  /** `isOptional`: it was cut short, or overlaps a reset, so it need have no match. */
-  constructor(
-    readonly access: Transaction,
-    readonly isOptional: boolean,
-  ) {}
-}
-
-class Word {
-  /** Its bytes that have no match yet. */
-  open: number;
-  /** Another word was as good a match, so this one says nothing about order. */
-  isTwin = false;
-  next: Word | undefined = undefined;
-
-  constructor(
-    readonly owner: Crossing,
-    readonly beat: number,
-    readonly low: number,
-    readonly high: number,
-    readonly mask: number,
-    readonly value: number,
-    readonly unknown: number,
-  ) {
-    this.open = mask;
-  }
-}
-
-/** The reads, or the writes, of one side that wait: in the order of their ends, and their words by address. */
-class Waiting {
-  first: Crossing | undefined;
-  size = 0;
-  private last: Crossing | undefined;
-  private readonly buckets: (Word | undefined)[] = new Array(BUCKETS).fill(undefined);
-
-  /** `lowMask` has the address bits that both sides have. */
-  constructor(private readonly lowMask: number) {}
-
-  push(crossing: Crossing): void {
-    if (this.first && this.last) this.last.next = crossing;
-    else this.first = crossing;
-    this.last = crossing;
-    this.size++;
-  }
-
-  shift(): void {
-    const { first } = this;
-    if (!first) return;
-    if (first.unmatched > 0) for (const word of first.words ?? []) if (word.open !== 0) this.remove(word);
-    this.first = first.next;
-    first.next = undefined;
-    this.size--;
-  }
-
-  /** The oldest word that may have this address. Others follow by `next`. */
-  near(low: number): Word | undefined {
-    return this.buckets[this.bucketOf(low)];
-  }
-
-  add(word: Word): void {
-    let last = this.near(word.low);
-    while (last?.next) last = last.next;
-    if (last) last.next = word;
-    else this.buckets[this.bucketOf(word.low)] = word;
-    word.owner.words ??= [];
-    word.owner.words.push(word);
-    word.owner.unmatched++;
-    this.size++;
-  }
-
-  /** Leaves the word's own `next`, so that a walk can go on from it. */
-  remove(word: Word): void {
-    let previous = this.near(word.low);
-    if (previous === word) this.buckets[this.bucketOf(word.low)] = word.next;
-    else while (previous && previous.next !== word) previous = previous.next;
-    if (previous && previous !== word) previous.next = word.next;
-    word.owner.unmatched--;
-    this.size--;
-  }
-
-  crossings(): Crossing[] {
-    const all: Crossing[] = [];
-    for (let each = this.first; each; each = each.next) all.push(each);
-    return all;
-  }
-
-  openWords(): Word[] {
-    return this.crossings().flatMap(({ words = [] }) => words.filter(({ open }) => open !== 0));
-  }
-
-  private bucketOf(low: number): number {
-    return Math.imul(low & this.lowMask, 0x9e3779b1) >>> 20;
-  }
-}
-
-/** One side of the bridge, under one reading of its addresses. */
-interface Side {
-  readonly decoder: Decoder;
-  readonly recent: Recent;
-  readonly format: TransactionFormat;
-  /** What one address stands for. */
-  readonly wordBytes: number;
-}
-
-const firstOpen = ({ words }: Crossing): Word | undefined => words?.find(({ open }) => open !== 0);
 
 /** The bridge under one reading of each side's addresses. The near side is where requests come from. */
 class BridgeModel {
@@ -168,8 +33,8 @@ class BridgeModel {
   private readonly range: ByteRange | undefined;
   /** The words of the far bus in one of the near bus. */
   private readonly farWords: number;
-  private readonly lowMask: number;
-  private readonly highMask: number;
+  private readonly addresses: SharedAddresses;
+  private readonly faults: BridgeFaults;
   private readonly nearWrites: Waiting;
   private readonly farWrites: Waiting;
   private readonly nearReads: Waiting;
@@ -195,13 +60,10 @@ class BridgeModel {
     this.cursors = [near, far].map((side) => new WordCursor(side.wordBytes > 1, side === far));
     this.farWords = Math.ceil(near.format.busBytes / far.format.busBytes);
     this.range = range && new ByteRange(range, near.wordBytes);
-    // A bridge passes on only the low bits of an address, or those within its range.
-    const widths = [near, far].map(({ format, wordBytes }) => format.addressBits + Math.log2(wordBytes));
-    const bits = Math.min(...widths, this.range?.bits ?? 64);
-    const mask = (1n << BigInt(bits)) - 1n;
-    [this.lowMask, this.highMask] = [mask, mask >> 32n].map((half) => Number(BigInt.asIntN(32, half)));
+    this.addresses = new SharedAddresses(near, far, this.range?.bits ?? 64);
+    this.faults = new BridgeFaults(near, far, this.addresses, this.score);
     [this.nearWrites, this.farWrites, this.nearReads, this.farReads] = [0, 1, 2, 3].map(
-      () => new Waiting(this.lowMask),
+      () => new Waiting(this.addresses.lowMask),
     );
   }
 
@@ -291,15 +153,11 @@ class BridgeModel {
     return score;
   }
 
-  private sameAddress(a: Word, b: { low: number; high: number }): boolean {
-    return (((a.low ^ b.low) & this.lowMask) | ((a.high ^ b.high) & this.highMask)) === 0;
-  }
-
   /** The bytes in which two words may be one access. What is unknown where it comes from may arrive as anything. */
   private commonBytes(near: Word, far: Word, alike: boolean): number {
     const asked = near.owner.access;
     const made = far.owner.access;
-    if (!this.sameAddress(near, far) || made.end < asked.start) return 0;
+    if (!this.addresses.same(near, far) || made.end < asked.start) return 0;
     const differs = bytesIn(near.value ^ far.value);
     const both = near.open & far.open;
     if (asked.format.write)
@@ -355,20 +213,8 @@ class BridgeModel {
     if (near.isTwin || far.isTwin || crossing.isOptional || far.owner.isOptional) return;
     const { firstFar, lastFar } = crossing;
     // The beats of a fixed burst go to one address, so their order matters.
-    if (
-      asked.burst === Burst.Fixed &&
-      lastFar &&
-      (near.beat - crossing.lastBeat) * (made.sequence - lastFar.sequence) < 0
-    ) {
-      this.fail(() =>
-        this.fault(
-          "changed",
-          asked,
-          made.end,
-          `the beats of ${this.tell(asked)} reached ${made.format.bus} in another order`,
-        ),
-      );
-    }
+    const isShuffled = lastFar && (near.beat - crossing.lastBeat) * (made.sequence - lastFar.sequence) < 0;
+    if (isShuffled && asked.burst === Burst.Fixed) this.fail(() => this.faults.shuffled(asked, made));
     crossing.lastBeat = near.beat;
     if (!firstFar || made.sequence < firstFar.sequence) crossing.firstFar = made;
     if (!lastFar || made.sequence > lastFar.sequence) crossing.lastFar = made;
@@ -387,15 +233,13 @@ class BridgeModel {
         later.access.sequence > access.sequence &&
         (later.access.id === access.id || later.access.start > access.end);
       if (isAfter && later.firstFar && earliest > later.firstFar.start)
-        this.failUnmatched(firstOpen(crossing), true, later);
+        this.failUnmatched(firstOpen(crossing), true, later.access);
       return false;
     }
     const earlier = this.judgedWrites.get(access.id);
     if (firstFar && earlier?.lastFar && firstFar.sequence < earlier.lastFar.sequence) {
       const { lastFar } = earlier;
-      const message = (): string =>
-        `${this.tell(earlier.access)} was overtaken: it reached ${lastFar.format.bus} at ${this.score.time(lastFar.start)}, after ${this.tell(access)}`;
-      this.fail(() => this.fault("lost", earlier.access, lastFar.end, message()));
+      this.fail(() => this.faults.overtaken(earlier.access, lastFar, access));
     }
     if (firstFar) this.judgedWrites.set(access.id, crossing);
     if (!crossing.isOptional && access.format.hasResponse) this.judgeResponse(crossing);
@@ -445,8 +289,7 @@ class BridgeModel {
       for (let word = this.nearWrites.near(cursor.low); word; word = word.next) {
         const { access, isOptional } = word.owner;
         const isDue = access.end < read.start && !access.failed && !isOptional;
-        if (isDue && word.open & cursor.mask && this.sameAddress(word, cursor))
-          this.failUnmatched(word, true, new Crossing(read, false));
+        if (isDue && word.open & cursor.mask && this.addresses.same(word, cursor)) this.failUnmatched(word, true, read);
       }
     }
   }
@@ -460,8 +303,8 @@ class BridgeModel {
     for (let lane = 0; lane < bytes; lane += 4) {
       const low = (cursor.low & -bytes) + lane;
       for (let word = this.farReads.near(low); word; word = word.next) {
-        const isSameWord = (((word.low ^ low) & this.lowMask) | ((word.high ^ cursor.high) & this.highMask)) === 0;
-        if (isSameWord && this.isAround(cursor, word)) this.claim(crossing, cursor.beat, word);
+        if (word.low !== low && !this.addresses.same(word, { low, high: cursor.high })) continue;
+        if (this.addresses.isAround(cursor, word)) this.claim(crossing, cursor.beat, word);
       }
     }
   }
@@ -491,23 +334,9 @@ class BridgeModel {
       const word = words[index];
       if (word.owner.caused?.[word.beat]) continue;
       const causes = (each: Crossing): boolean =>
-        this.beatsAround(each.access, word).some((beat) => this.claim(each, beat, word));
+        this.addresses.beatsAround(each.access, word).some((beat) => this.claim(each, beat, word));
       if (!this.spares.some(causes) && !this.nearReads.crossings().some(causes)) this.failUnmatched(word, false);
     }
-  }
-
-  /** Whether the two lie in one word of the wider bus. */
-  private isAround(near: WordCursor, far: Word): boolean {
-    const distance = (near.low + lowestBit(near.mask)) ^ (far.low + lowestBit(far.mask));
-    const within = Math.max(this.near.format.busBytes, this.far.format.busBytes) - 1;
-    return ((distance & this.lowMask & ~within) | ((near.high ^ far.high) & this.highMask)) === 0;
-  }
-
-  private beatsAround(near: Transaction, far: Word): number[] {
-    const [cursor] = this.cursors;
-    const beats: number[] = [];
-    for (cursor.begin(near); cursor.next(); ) if (this.isAround(cursor, far)) beats.push(cursor.beat);
-    return beats;
   }
 
   private count({ access, isOptional, matched }: Crossing): true {
@@ -526,101 +355,16 @@ class BridgeModel {
     this.stoppedAt = Math.max(near.decoder.now.time, far.decoder.now.time);
   }
 
-  private sideOf({ format }: Transaction): Side {
-    return format.bus === this.near.format.bus ? this.near : this.far;
-  }
-
-  /** `the write of 0x09 to 0x4 on tb.s_* at 35 ns`, of one word or else of the whole transaction. */
-  private tell(access: Transaction, word?: Word): string {
-    const { write, kind, bus } = access.format;
-    const address = word
-      ? addressText(word.low, word.high, word.mask, this.sideOf(access).wordBytes)
-      : briefRecord(access).address;
-    const what = `${word ? ` of ${bytesText(word)}` : ""}${address === undefined ? "" : ` ${write ? "to" : "from"} ${address}`}`;
-    return `the ${kind}${what} on ${bus} at ${this.score.time(access.start)}`;
-  }
-
-  private fault(kind: Fault["kind"], access: Transaction, time: number, message: string): Fault {
-    const before = this.sideOf(access).recent.before(access);
-    return {
-      kind,
-      start: access.start,
-      time: Math.max(time, access.start),
-      message,
-      request: briefRecord(access),
-      before,
-    };
-  }
-
   private failResponse(asked: Transaction, made: Transaction): void {
-    const [expected, seen] = [responseName(made) ?? "no error", responseName(asked)];
-    const message = `${this.tell(asked)} was answered with ${seen}, but ${this.tell(made)}, which it became, with ${expected}`;
-    this.fail(() => ({ ...this.fault("changed", asked, Math.max(asked.end, made.end), message), expected, seen }));
+    this.fail(() => this.faults.response(asked, made));
   }
 
-  /** Says what became of a word that has no match. `later` is what went through in its place. */
-  private failUnmatched(word: Word | undefined, isNear: boolean, later?: Crossing): void {
-    if (word) this.fail(() => this.describeUnmatched(word, isNear, later));
-  }
-
-  private describeUnmatched(word: Word, isNear: boolean, later: Crossing | undefined): Fault {
-    const { access } = word.owner;
-    const { write, kind } = access.format;
-    const other = write ? (isNear ? this.farWrites : this.nearWrites) : isNear ? this.farReads : this.nearReads;
-    const strays = other
-      .openWords()
-      .filter(
-        ({ owner, beat }) => !owner.isOptional && (write || !owner.caused?.[beat] || owner.access.end >= access.start),
-      );
-    const partner =
-      strays.find((each) => this.sameAddress(each, word) && (each.open & word.open) !== 0) ??
-      strays.find((each) => bytesText(each) === bytesText(word));
-    if (partner) {
-      const [near, far] = isNear ? [word, partner] : [partner, word];
-      const [asked, made] = [near.owner.access, far.owner.access];
-      const [expected, seen] = (write ? [near, far] : [far, near]).map(bytesText);
-      const message = `${this.tell(asked, near)} ${write ? "came out as" : "does not agree with"} ${this.tell(made, far)}`;
-      return {
-        ...this.fault("changed", asked, write ? made.end : Math.max(asked.end, made.end), message),
-        expected,
-        seen,
-      };
-    }
-    const part = word.open === word.mask ? "" : `the part ${bytesText({ ...word, mask: word.open })} of `;
-    if (isNear) {
-      const cause = later ? `, though a later one did: ${this.tell(later.access)}` : "";
-      const message = `${part}${this.tell(access, word)} was answered, but did not reach ${this.far.format.bus}${cause}`;
-      return {
-        ...this.fault("lost", access, later?.access.end ?? access.end, message),
-        expected: bytesText(word),
-        seen: "nothing",
-      };
-    }
-    const origin = this.originOf(word);
-    const cause = origin
-      ? `is more than was asked for by ${this.tell(origin)}`
-      : `was asked for by no ${kind} on ${this.near.format.bus}`;
-    const fault = this.fault("extra", access, access.end, `${part}${this.tell(access, word)} ${cause}`);
-    return {
-      ...fault,
-      expected: "nothing",
-      seen: bytesText(word),
-      ...(origin && {
-        start: origin.start,
-        request: briefRecord(origin),
-        before: [...(fault.before ?? []), briefRecord(access)],
-      }),
-    };
-  }
-
-  /** The latest transaction of the near side that named this word of the far side. */
-  private originOf(word: Word): Transaction | undefined {
-    const { format, end } = word.owner.access;
-    return this.near.recent
-      .all()
-      .findLast(
-        (each) => each.format.write === format.write && each.start <= end && this.beatsAround(each, word).length > 0,
-      );
+  private failUnmatched(word: Word | undefined, isNear: boolean, later?: Transaction): void {
+    if (!word) return;
+    const [near, far] = word.owner.access.format.write
+      ? [this.nearWrites, this.farWrites]
+      : [this.nearReads, this.farReads];
+    this.fail(() => this.faults.unmatched(word, isNear, isNear ? far : near, later));
   }
 }
 
@@ -631,6 +375,7 @@ export class BridgeFlow implements Scoreboard {
   private isUnsettled = false;
   private judged = 0;
   private readonly hadChoice: boolean;
+  private readonly mayCountWords = [false, false];
 
   constructor(buses: readonly SampledBus[], request: FlowRequest, settings: ScoreSettings) {
     const recents = buses.map(() => new Recent());
@@ -692,7 +437,13 @@ export class BridgeFlow implements Scoreboard {
   };
 
   private best(): BridgeModel {
-    return this.models.toSorted((a, b) => a.score.failed - b.score.failed || b.score.passed - a.score.passed)[0];
+    // Read as bytes, the addresses of two sides that both count words would agree whatever their lowest bits.
+    const isBlind = ({ near, far }: BridgeModel): boolean =>
+      near.wordBytes + far.wordBytes === 2 &&
+      near.format.busBytes === far.format.busBytes &&
+      this.mayCountWords.every(Boolean);
+    const models = this.models.length === 4 ? this.models.filter((model) => !isBlind(model)) : this.models;
+    return models.toSorted((a, b) => a.score.failed - b.score.failed || b.score.passed - a.score.passed)[0];
   }
 
   private reset(until: number): void {
@@ -703,6 +454,7 @@ export class BridgeFlow implements Scoreboard {
     const { models } = this;
     if (!access.format.isAccess) return;
     recent.add(access);
+    if (models.length > 1 && namesByteBelowAddress(access)) this.mayCountWords[isNear ? 0 : 1] = true;
     for (let index = 0; index < models.length; index++) models[index].take(access, isNear);
     this.isUnsettled = true;
     if (++this.judged === TRIAL_TRANSACTIONS) this.models = [this.best()];

@@ -10,6 +10,7 @@ import {
   addressText,
   ByteRange,
   type Fault,
+  namesByteBelowAddress,
   Recent,
   Score,
   type Scoreboard,
@@ -395,7 +396,6 @@ export class Memory implements Scoreboard {
   /** By bytes first. */
   private models: MemoryModel[];
   private judged = 0;
-  /** An access has named a byte below its address, which one that counts bytes would not. */
   private mayCountWords = false;
   private resets = 0;
 
@@ -462,10 +462,7 @@ export class Memory implements Scoreboard {
     for (let index = 0; index < models.length; index++) models[index].take(access);
     this.recent.add(access);
     if (models.length > 1) {
-      const { busBytes, strobeBits, dataWords } = access.format;
-      const offset = access.addressLow & (busBytes - 1);
-      const strobes = strobeBits > 0 && access.hasStrobes(0) ? access.words[2 * dataWords] : 1;
-      this.mayCountWords ||= offset > 0 && lowestBit(strobes) < offset;
+      this.mayCountWords ||= namesByteBelowAddress(access);
       if (this.judged === TRIAL_TRANSACTIONS) this.models = [this.best()];
     }
     this.judged++;

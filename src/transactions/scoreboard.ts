@@ -101,6 +101,13 @@ export function addressReadings({ addressUnit }: TransactionFormat): boolean[] {
   return addressUnit === "either" ? [false, true] : [addressUnit === "words"];
 }
 
+/** An access whose address counts bytes would hardly do so. */
+export function namesByteBelowAddress(access: Transaction): boolean {
+  const { busBytes, strobeBits, dataWords } = access.format;
+  const strobes = strobeBits > 0 && access.hasStrobes(0) ? access.words[2 * dataWords] : 1;
+  return strobes !== 0 && lowestBit(strobes) < (access.addressLow & (busBytes - 1));
+}
+
 /** Once this many transactions have been judged, only the reading that has fared best is kept. */
 export const TRIAL_TRANSACTIONS = 4096;
 

@@ -193,6 +193,14 @@ describe("across a bridge", () => {
     ]);
   });
 
+  test("between two Wishbones that count words, the lowest bit of an address counts", async () => {
+    const side = { cyc: 1, stb: 1, we: 1, adr: 8, dat_w: 32, sel: 4, ack: 1 };
+    const write = (adr) => [{ cyc: 1, stb: 1, we: 1, adr, dat_w: 1, sel: 15, ack: 1 }, {}];
+    const run = (adr) =>
+      dumpOf({ ...prefixed("s_", side), ...prefixed("m_", side) }, [...near(...write(6)), ...far(write(adr))]);
+    expect([(await flowOf(run(6))).verdict, (await flowOf(run(7))).verdict]).toEqual(["pass", "fail"]);
+  });
+
   test("a stream cannot flow into a memory bus", async () => {
     const dump = dumpOf({ s_tvalid: 1, s_tdata: 8, ...prefixed("m_", APB) }, [{ s_tvalid: 1 }]);
     await expect(checkTraffic(dump, { flows: [FLOW] })).rejects.toThrow(

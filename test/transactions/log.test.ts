@@ -1,6 +1,7 @@
 // What each bundled protocol, and one of a user's own, makes of its transfers; and the log's selections and forms.
 import { describe, expect, test } from "vitest";
 import { loadProtocol, PROTOCOL_NAMES, resolveProtocol } from "../../src/bind/index.js";
+import { sampledIn } from "../../src/diagram/index.js";
 import { dumpStatistics, logDumpAsCsv } from "../../src/transactions/index.js";
 import {
   APB,
@@ -23,11 +24,7 @@ import {
 test.each(PROTOCOL_NAMES)("%s declares transactions, in its own roles", (name) => {
   const { transactions } = loadProtocol(name, { BIT: "1us", MODE: "0", READ_LATENCY: "1" });
   const roles = Object.values(resolveProtocol(name).parties).flat();
-  const values = transactions.flatMap(({ transfers, stalls, serial }) => [
-    ...transfers.flatMap(({ when, fields, extras }) => [when, ...fields.values(), ...extras.values()]),
-    ...stalls.map(({ when }) => when),
-    ...(serial ? [serial.line] : []),
-  ]);
+  const values = transactions.flatMap(sampledIn);
   expect(values.length).toBeGreaterThan(0);
   const named = values.flatMap(({ signals, ambient }) => [...signals.keys()].filter((each) => !ambient.has(each)));
   expect(named.filter((signal) => !roles.includes(signal))).toEqual([]);
