@@ -13,7 +13,7 @@ import {
 } from "./support.mjs";
 import { apb, axi, bridge, Dump, dice, fifo, manager, ram } from "./transactions-traffic.mjs";
 
-const CYCLES = Math.round(2_000_000 * scale);
+const CYCLES = Math.round(1_000_000 * scale);
 const SPAN = 65_536;
 
 const ramOn = (bus) => (dump, roll) =>
@@ -54,8 +54,8 @@ const CHECKS = [
 
 // A flow or a memory that is vacuous or fails gives another status than 0, which stops the benchmark.
 const checks = CHECKS.map(([work, system, flags]) => {
-  const { ours, plain } = compare({ ours: check(dumpOf(system), ...flags), plain: check(dumpOf(system)) });
-  const tenth = measure(check(dumpOf(system, CYCLES / 10), ...flags));
+  const { ours, plain } = compare({ ours: check(dumpOf(system), ...flags), plain: check(dumpOf(system)) }, { runs: 3 });
+  const tenth = measure(check(dumpOf(system, Math.round(CYCLES / 10)), ...flags));
   const ratios = [ours.seconds / plain.seconds, ours.cpuSeconds / plain.cpuSeconds].map((ratio) => ratio.toFixed(2));
   return [
     work,
@@ -73,8 +73,8 @@ const logs = [
 ].map(([work, system]) => {
   const counted = run(["sh", "-c", '"$@" | wc -l', "sh", ...log(dumpOf(system))]);
   const count = Number(counted.stdout) - 1;
-  const { ours } = compare({ ours: log(dumpOf(system)) }, TO_NOWHERE);
-  const tenth = measure(log(dumpOf(system, CYCLES / 10)), TO_NOWHERE);
+  const { ours } = compare({ ours: log(dumpOf(system)) }, { runs: 3, ...TO_NOWHERE });
+  const tenth = measure(log(dumpOf(system, Math.round(CYCLES / 10))), TO_NOWHERE);
   const rate = Math.round(count / ours.seconds / 1000) * 1000;
   return [
     work,

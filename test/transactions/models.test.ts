@@ -6,6 +6,7 @@ import { apb, axi, bridge, Dump, dice, fifo, manager, ram } from "../../scripts/
 import { checkTraffic } from "../../src/transactions/index.js";
 import { scratch } from "../support/run.js";
 
+/** RTD_SEEDS=100 tries more of them. */
 const SEEDS = Array.from({ length: Number(process.env.RTD_SEEDS ?? 8) }, (_, index) => index + 1);
 const FLOW = { flows: [{ from: "s_", to: "m_" }] };
 const MEMORY = { memories: [{ bus: "s_" }] };
