@@ -13,7 +13,11 @@ const cycles = Math.round(500_000 * scale);
 function build(output, flags) {
   const folder = `${output}.build`;
   // conda-forge's own compiler would not find the system's lz4.h, which an FST needs.
-  const env = { ...process.env, MAKEFLAGS: "CXX=g++ LINK=g++ AR=ar" };
+  const env = {
+    ...process.env,
+    MAKEFLAGS: "CXX=g++ LINK=g++ AR=ar",
+    OBJCACHE: join(root, "test", "monitor", "compile-once.sh"),
+  };
   run(
     [
       join(tools, "verilator"),
