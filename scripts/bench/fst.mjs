@@ -48,8 +48,8 @@ function row(work, vcd, packing) {
     ofVcd: checkCommand(vcd),
   });
   deepStrictEqual(countsOf(ofFst), countsOf(ofVcd));
-  // Ours also gives each signal's first value from the frame.
-  if (Math.abs(read.stdout / c.stdout - 1) > 0.01) throw new Error(`we read ${read.stdout} changes, and C ${c.stdout}`);
+  // Ours also gives each signal's first value from the frame, and no dump here has 4,000 signals.
+  if (!(Math.abs(read.stdout - c.stdout) < 4000)) throw new Error(`we read ${read.stdout} changes, and C ${c.stdout}`);
   const pair = (ours, other) => [
     formatSeconds(ours.seconds),
     formatSeconds(other.seconds),
