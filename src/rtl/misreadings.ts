@@ -1,3 +1,6 @@
+// Constructs that `read_verilog` takes without complaint and gives another meaning than a simulator does. A model that
+// lacked some of the design's runs would give false proofs, so each is rewritten into a form that it reads rightly, or
+// refused.
 import { clearByReading, INITIAL_ATTRIBUTE, initialBlocks } from "./initial-blocks.js";
 import {
   type Cell,
