@@ -1,3 +1,4 @@
+// The state-space engines on many random systems, and on a very deep one.
 import { expect, test } from "vitest";
 import { checkNonZeno, countStates } from "../../../src/engines/reachability/index.js";
 import { compareWithNaive, counter } from "./systems.js";
