@@ -11,6 +11,7 @@ import {
   type Protocol,
   parseDiagrams,
   readProtocol,
+  sampledIn,
 } from "../diagram/index.js";
 import type { BindOptions } from "./binding.js";
 
@@ -87,9 +88,9 @@ export function namesOf({ roles, clock, reset }: Protocol): string[] {
 }
 
 /** Where the rules and the header disagree. Such a rule would be left out on every bus, or never be assumed. */
-function mismatches(protocol: Protocol, { diagrams }: DiagramFile): Problem[] {
+function mismatches(protocol: Protocol, { diagrams, transactions }: DiagramFile): Problem[] {
   const [names, parties] = [namesOf(protocol), Object.keys(protocol.parties)];
-  return diagrams.flatMap(({ signals, defaults, party, place }) => [
+  return [...diagrams, ...transactions.flatMap(sampledIn)].flatMap(({ signals, defaults, party, place }) => [
     ...[...signals]
       .filter(([name]) => !names.includes(name) && !defaults.has(name))
       .map(([name, use]) => ({
