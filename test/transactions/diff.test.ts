@@ -1,7 +1,10 @@
 // What counts as a difference between two dumps, and which one is shown.
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { axi, Dump, dice, manager, ram } from "../../scripts/bench/transactions-traffic.mjs";
 import { formatDiff } from "../../src/report/index.js";
 import { diffDumps } from "../../src/transactions/index.js";
+import { scratch } from "../support/run.js";
 import { APB, AXI, apbRead, apbWrite, ar, aw, b, beat, dumpOf, prefixed, r, w } from "./dumps.js";
 
 const verdictOf = async (widths, first, second, options) =>
@@ -79,4 +82,16 @@ test("with nothing to compare, or a busy bus in one dump only, there is no answe
     verdict: "unknown",
     uncompared: [expect.stringMatching(/is only in/)],
   });
+});
+
+test("a dump too long to hold is compared through a file, to its very end", async () => {
+  const run = (cycles) => {
+    const [dump, roll] = [new Dump(), dice(5)];
+    manager(dump, axi(dump, "s_", roll, { width: 32, serve: ram(dump, roll, 32) }), roll);
+    return dump.write(join(scratch(), "run.vcd"), cycles);
+  };
+  const [{ counts, difference }] = (await diffDumps(run(20_000), run(19_900))).buses;
+  expect(counts.b).toBeGreaterThan(6000);
+  expect(difference.b).toBeUndefined();
+  expect(Number(difference.a.end)).toBeGreaterThan(198_900);
 });

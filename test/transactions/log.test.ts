@@ -1,8 +1,9 @@
 // What each bundled protocol, and one of a user's own, makes of its transfers; and the log's selections and forms.
+import { appendFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { loadProtocol, PROTOCOL_NAMES, resolveProtocol } from "../../src/bind/index.js";
 import { sampledIn } from "../../src/diagram/index.js";
-import { dumpStatistics, logDumpAsCsv } from "../../src/transactions/index.js";
+import { dumpStatistics, logDump, logDumpAsCsv } from "../../src/transactions/index.js";
 import {
   APB,
   AXI,
@@ -397,4 +398,12 @@ test("statistics give counts, latencies, throughput and who stalled", async () =
   ]);
   expect(bus.span.cycles).toBe(cycles.length);
   expect(bus.bytesPerSecond).toBeCloseTo(204 / (cycles.length * 10e-9), 0);
+});
+
+test("a bus with too much under way is given up, with the cause", async () => {
+  const dump = dumpOf({ arvalid: 1, arready: 1, rvalid: 1, rready: 1 }, []);
+  const edges = Array.from({ length: 17_000 }, (_, index) => `#${10 * index + 105}\n0v0\n#${10 * index + 110}\n1v0\n`);
+  appendFileSync(dump, `#100\n1v2\n1v3\n${edges.join("")}`);
+  const { problems } = await logDump(dump, {}, () => {});
+  expect(problems).toEqual([expect.stringMatching(/more than 16384 transactions are under way/)]);
 });
