@@ -16,6 +16,7 @@ cases("apb", "psel:2 penable pwrite paddr:8 pwdata:16 pstrb:2 pready", [
     { transfer: 1 },
   ],
   ["a select that moves to another subordinate", "psel=1 | psel=2 penable pready", { transfer: 1 }],
+  ["a strobe that rises late in a read", "psel | psel penable | psel penable pready pstrb=1", { read_strobes: 1 }],
   ["two setup cycles", "psel | psel | psel penable pready", { transfer: 1 }],
   ["a transfer that is given up", "psel | psel penable | ", { transfer: 1 }],
   ["no setup cycle between transfers", "psel | psel penable pready | psel penable pready", { setup_first: 1 }],

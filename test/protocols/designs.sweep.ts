@@ -55,9 +55,10 @@ describe("in Verilator", () => {
 
   test.each(PROTOCOLS)("the sound %s design passes every diagram", async (protocol) => {
     const { results } = await checkProtocol(join(folder, "run.vcd"), protocol);
+    // Asked for by name, valid-ready also takes TileLink's channels, which need not hold.
     expectAllPass(
       protocol,
-      results.filter((result) => result.protocol === protocol),
+      results.filter((result) => result.protocol === protocol && result.scope.includes(moduleOf(protocol, "bench"))),
     );
   });
 
