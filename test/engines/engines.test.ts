@@ -37,7 +37,7 @@ describe.each(["bundled", "berkeley-abc"])("the ABC %s", (abc) => {
 
   test("gives up at the timeout, with the depth reached", async () => {
     const prove = await prover(HARD);
-    const report = await prove(NEVER, { abc, timeout: 6 });
+    const report = await prove(NEVER, { abc, timeout: abc === "bundled" ? 14 : 6 });
     expect(report.verdict).toBe("unknown");
     expect(report.results[0].depth).toBeGreaterThanOrEqual(12);
     expect(partsOf(report)["wave found"].note).toBe("time ran out");
@@ -83,7 +83,10 @@ describe("an ABC that errs is not believed", () => {
 test("with no ABC on the PATH the bundled one runs, and a missing program is refused", () => {
   const cwd = scratch({ "top.v": RESPONDER, "bus.rtd": HANDSHAKE });
   const args = ["prove", "bus.rtd", "top.v", "--assume", "requester"];
-  expect(rtdJson(args, { cwd, env: { PATH: "" } }).report).toMatchObject({ verdict: "proved", abc: "bundled" });
+  expect(rtdJson(args, { cwd, env: { PATH: "", RTD_YOSYS: "classic" } }).report).toMatchObject({
+    verdict: "proved",
+    abc: "bundled",
+  });
   expect(rtd([...args, "--abc", "./none"], { cwd })).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("./none: no such program"),

@@ -7,13 +7,13 @@ const follows = (name, clock, rule, reset = "mode weak") =>
 
 test("a diagram may step on the other edge, and may read the clock", async () => {
   const prove = await prover(
-    "module top(input clk, d, output reg q = 0, output reg t = 0); always @(posedge clk) {q, t} <= {d, !t}; endmodule",
+    "module top(input clk, d, output reg q = 0, output reg t = 0, output zero); assign zero = 0; always @(posedge clk) {q, t} <= {d, !t}; endmodule",
   );
-  const rising = follows("delay", "posedge clk", "q == past(d)") + follows("low", "posedge clk", "!clk");
+  const rising = follows("delay", "posedge clk", "q == past(d)") + follows("low", "posedge clk", "clk == zero");
   expect(verdicts(await prove(rising))).toEqual({ delay: "proved", low: "proved" });
   const falling = [
     follows("toggles", "negedge clk", "t != past(t)"),
-    follows("high", "negedge clk", "clk"),
+    follows("high", "negedge clk", "clk != zero"),
     follows("stale", "negedge clk", "q == past(d)"),
   ];
   expect(verdicts(await prove(rising + falling.join("")))).toEqual({

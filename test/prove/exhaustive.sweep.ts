@@ -1,6 +1,8 @@
 // The prover against an exhaustive search of small random designs.
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { cannotFail } from "../../src/automata/index.js";
+import { parseDiagrams } from "../../src/diagram/index.js";
 import { scaled, seed } from "../reference/cases.js";
 import { arbitrary } from "../reference/dice.js";
 import { signal } from "../reference/expression.js";
@@ -48,7 +50,9 @@ test.each(SETTINGS)("both methods agree with an exhaustive search of random desi
     const { results } = await prove([...texts, assumed ? printDiagram(assumed) : ""].join(""), { ...options, method });
     for (const [n, { expected }] of cases.entries()) {
       const context = `${method}\n${texts[n]}${logic[n]}`;
-      expect(results[n].verdict, context).toBe(expected.verdict);
+      // The search is of one design, so it cannot tell that no other could fail the diagram.
+      const checksNothing = expected.verdict === "proved" && cannotFail(parseDiagrams(texts[n]).diagrams[0]);
+      expect(results[n].verdict, context).toBe(checksNothing ? "vacuous" : expected.verdict);
       const refuted = results[n].parts.filter(({ verdict, kind }) => verdict === "fail" && kind !== "finish");
       expect(refuted.length > 0, context).toBe(expected.steps !== undefined);
       for (const { depth } of refuted) expect(depth, context).toBeGreaterThanOrEqual(expected.steps);

@@ -89,7 +89,7 @@ function summarise(diagram, steps) {
   const open = new Map(transactions.filter(({ outcome }) => outcome === "open").map((one) => [one.first, keyOf(one)]));
   const model = diagram.mode === "strong" && transactions.find(({ outcome }) => outcome === "passed");
   const key = [[...new Set(open.values())].sort(), model && ordering(model.placed), steps.at(-1).go, steps.at(-1).free];
-  return { open, key: JSON.stringify(key), began: transactions.length > 0 };
+  return { open, key: JSON.stringify(key), ended: transactions.some(({ outcome }) => outcome === "passed") };
 }
 
 function hasFairCycle(edges) {
@@ -110,7 +110,7 @@ export function searchMachine({ diagram, states, reset }, { assumed, fair }) {
   const queue = starts.map((state) => ({ state, steps: [], key: "", open: new Map() }));
   const known = new Set();
   const staying = new Map();
-  let began = false;
+  let ended = false;
   for (const node of queue) {
     if (queue.length > MOST_NODES) return undefined;
     for (const resets of reset ? (node.steps.length === 0 ? [1] : [0, 1]) : [0]) {
@@ -123,7 +123,7 @@ export function searchMachine({ diagram, states, reset }, { assumed, fair }) {
         if (!environment) continue;
         const own = summarise(diagram, steps);
         if (!own) return { verdict: "fail", steps: steps.length };
-        began ||= own.began;
+        ended ||= own.ended;
         const state = resets ? 0 : states[node.state].next[free];
         const key = `${state} ${own.key} ${environment.key}`;
         for (const [first, before] of [...node.open].filter(([each]) => own.open.has(each))) {
@@ -136,5 +136,5 @@ export function searchMachine({ diagram, states, reset }, { assumed, fair }) {
     }
   }
   if (diagram.mustFinish && hasFairCycle(staying)) return { verdict: "fail" };
-  return { verdict: began ? "proved" : "vacuous" };
+  return { verdict: ended ? "proved" : "vacuous" };
 }
