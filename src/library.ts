@@ -5,7 +5,7 @@ import type * as check from "./check/index.js";
 import * as diagram from "./diagram/index.js";
 import * as farm from "./farm/index.js";
 import * as monitor from "./monitor/index.js";
-import { OPTIONS } from "./options.js";
+import { type InternalOption, OPTIONS } from "./options.js";
 import * as project from "./project/index.js";
 import * as prove from "./prove/index.js";
 import * as reach from "./reach/index.js";
@@ -14,7 +14,7 @@ import * as transactions from "./transactions/index.js";
 import * as wavedrom from "./wavedrom/index.js";
 
 /** `strict` changes no report, and is taken so that a project's options can be handed on whole. */
-export type CheckOptions = Omit<transactions.TrafficOptions, "observe" | "rules" | "onePass"> & {
+export type CheckOptions = Omit<transactions.TrafficOptions, InternalOption> & {
   readonly strict?: boolean;
 };
 

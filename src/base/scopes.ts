@@ -1,3 +1,4 @@
+// Trees of named scopes, and the paths that lead through them.
 /** A tree of named scopes, as both dumps and designs have. The root has no name. */
 export interface ScopeOf<S> {
   readonly name: string;

@@ -1,3 +1,4 @@
+// Starts the bundled command, from saved bytecode where this V8 can use it.
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The `rtd` program.
 import { startCommand } from "./bundle.js";
 
 startCommand();
