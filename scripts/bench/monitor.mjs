@@ -8,7 +8,7 @@ import { cached, compare, formatSeconds, long, markdownTable, root, rtd, run, sc
 const RULES = ["answered", "held", "replied", "asked"];
 const [design, diagrams] = ["ports.sv", "ports.rtd"].map((name) => join(root, "scripts", "bench", "monitor", name));
 const tools = join(root, ".cache", "tools", "bin");
-const cycles = Math.round(500_000 * scale);
+const cycles = Math.round(200_000 * scale);
 
 function build(output, flags) {
   const folder = `${output}.build`;
