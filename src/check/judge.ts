@@ -1,6 +1,6 @@
 // From what a rule has counted to its result. A diagram passes only if a transaction passed and one could have failed.
 import { cannotFail, failsOnlyOnUnknown, type Shape, type StaticWarning, staticWarnings } from "../automata/index.js";
-import { cached } from "../base/index.js";
+import { cached, lazy } from "../base/index.js";
 import { type Binding, describeSource, type Source } from "../bind/index.js";
 import type { Diagram, Problem } from "../diagram/index.js";
 import type { Signal } from "../trace/index.js";
@@ -38,11 +38,6 @@ interface Flaws {
 
 const flawsByKernel = new WeakMap<object, Map<Diagram, Flaws>>();
 
-function once<T>(make: () => T): () => T {
-  const made = new Map<0, T>();
-  return () => cached(made, 0, make);
-}
-
 /** Nothing for a bundled rule, which the project's own tests have been through. */
 function flawsOf({ binding: { diagram, protocol }, code: { kernel } }: Rule): Flaws | undefined {
   if (protocol !== undefined && diagram.place.file.startsWith("rtdcheck/")) return undefined;
@@ -50,8 +45,8 @@ function flawsOf({ binding: { diagram, protocol }, code: { kernel } }: Rule): Fl
   flawsByKernel.set(kernel, known);
   const shapes: ReadonlyMap<string, Shape> = kernel.shapes;
   return cached(known, diagram, () => ({
-    cannotFail: once(() => cannotFail(diagram, shapes)),
-    warnings: once(() => [...staticWarnings({ diagram }, shapes), ...failsOnlyOnUnknown(diagram, shapes)]),
+    cannotFail: lazy(() => cannotFail(diagram, shapes)),
+    warnings: lazy(() => [...staticWarnings({ diagram }, shapes), ...failsOnlyOnUnknown(diagram, shapes)]),
   }));
 }
 

@@ -7,7 +7,7 @@ import { rtd, rtdJson, scratch } from "../support/run.js";
 const RULES = `clock posedge clk
 param WAIT = 1
 diagram answer { when rose(req); wave ack : 0 1@grant; start -> grant [1, WAIT * 2] }
-diagram never { when req && !req; wave ack : 1 }
+diagram never { when req && past(req); wave ack : 1 }
 `;
 const dump = (ack) => vcdOf({ "tb.clk": "clock", "tb.req": "01000100001000", "tb.ack": ack });
 const files = {

@@ -54,7 +54,10 @@ describe("shards", () => {
   });
 
   test("hand a project's strictness on to the merge", () => {
-    const idle = ANSWER.replace("answer", "never").replace("req && !ack", "req && !req");
+    const idle = ANSWER.replace("answer", "never").replace(
+      "req && !ack",
+      "req && !ack && past(ack) && past(ack, 2) && past(ack, 3)",
+    );
     const cwd = regression({ "a.vcd": PASSING, "never.rtd": idle, "rtd.config.json": '{ "strict": true }' });
     saveShards(cwd, 1, ["check", "answer.rtd", "never.rtd", "a.vcd"]);
     expect(rtd(["merge", "1.json"], { cwd }).status).toBe(3);
