@@ -21,5 +21,5 @@ export {
 } from "./scopes.js";
 export { joinItems, MAX_SHARDS, parseShard, type Shard, type ShardStamp, stampShard, takeShard } from "./shard.js";
 export { counted, decodeText, formatDigits, inert, printable, readText, utf16Encoding } from "./text.js";
-export { formatDuration, formatTime, parseDecimal, parseDuration, TIME_UNITS } from "./time.js";
+export { ASSUMED_TICK, formatDuration, formatTime, parseDecimal, parseDuration, TIME_UNITS } from "./time.js";
 export * from "./wasm.js";

@@ -9,6 +9,9 @@ export const TIME_UNITS: ReadonlyMap<string, bigint> = new Map([
   ["fs", 1n],
 ]);
 
+/** What viewers take a tick to be when a dump does not say: a nanosecond. */
+export const ASSUMED_TICK = 10n ** 6n;
+
 /** Reads digits with an optional fraction as a ratio of whole numbers. */
 export function parseDecimal(text: string): [numerator: bigint, denominator: bigint] {
   const [whole, fraction = ""] = text.split(".");

@@ -1,5 +1,5 @@
 // Runs bound diagrams, and an observer's probes, over one dump's records.
-import { formatDuration, sum, TIME_UNITS } from "../base/index.js";
+import { ASSUMED_TICK, formatDuration, sum } from "../base/index.js";
 import { type Binding, wiresOf } from "../bind/index.js";
 import { type Waiver, waiverFor } from "../project/index.js";
 import type { Dump, Signal } from "../trace/index.js";
@@ -14,8 +14,6 @@ import { vetGroup } from "./run/vet.js";
 import { isOpenToDoubt, lastValuesWarning, resetWarnings, watchOf } from "./warnings.js";
 
 export const DEFAULT_MAX_FAILURES = 20;
-/** What viewers take a tick to be when a dump does not say. */
-const ASSUMED_TICK = TIME_UNITS.get("ns") ?? 1n;
 
 export interface RunOptions {
   /** How many failures to list for each result; 0 lists all. Counts are never cut. */

@@ -1,13 +1,10 @@
 // The seam with the checker: a watcher names probes once the buses are found, and is given their rows in the checker's pass.
-import { formatDuration, InputError, TIME_UNITS } from "../base/index.js";
+import { ASSUMED_TICK, formatDuration, InputError } from "../base/index.js";
 import type { Bus } from "../bind/index.js";
 import { type CheckOptions, type CheckReport, checkDump, type Observe, type Selection } from "../check/index.js";
 import type { Signal } from "../trace/index.js";
 import { chooseBus } from "./names.js";
 import { type BusProbe, type Detail, probeOf, type SampledBus, sampledBy } from "./probe.js";
-
-/** What viewers take a tick to be when a dump does not say. */
-const ASSUMED_TICK = TIME_UNITS.get("ns") ?? 1n;
 
 /** The buses of a dump, once they are settled. */
 export class FoundBuses {
