@@ -1,3 +1,4 @@
+// Lets a script use the sources themselves.
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { build } from "esbuild";
 

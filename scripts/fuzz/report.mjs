@@ -1,3 +1,4 @@
+// Fuzzes saved reports: each is refused clearly, or can be printed in every format.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { isProof, readReport } from "../../src/farm/saved.js";

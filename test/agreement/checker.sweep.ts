@@ -1,3 +1,4 @@
+// The checker against the reference semantics, on many more seeds.
 import { expect, test } from "vitest";
 import { assignments } from "../reference/assignment.js";
 import { printDiagram } from "../reference/print.js";

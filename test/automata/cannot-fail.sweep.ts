@@ -1,3 +1,4 @@
+// The long runs of the decision whether a diagram can fail.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { cannotFail } from "../../src/automata/index.js";

@@ -1,3 +1,4 @@
+// A small diagram, and dumps that pass it, fail it or never trigger it.
 export const ANSWER = `diagram answer {
   clock posedge clk
   when req && !ack

@@ -1,3 +1,4 @@
+// Whether a process is still alive.
 import { readFileSync } from "node:fs";
 
 /** A process that has ended may linger until its parent asks for its status. */
