@@ -94,6 +94,13 @@ cases("axi4", `${AXI} bid:2 rid:2 wstrb:4`, [
   ["the same bytes before their address", `${beats(2, 4, 8, 1)} | ${BYTES}`],
   ["a stray one before its address", `${beats(2, 4, 4, 1)} | ${BYTES}`, { w_strobes: 1 }],
   ["a stray one in a burst that has begun", `${W} wstrb=1 | ${BYTES}`, { w_strobes: 1 }],
+  ["a stray sixth one before its address", `${beats(1, 2, 4, 8, 1, 4)} | ${AW} awsize=0 awlen=5`, { w_strobes: 1 }],
+  ["six in their lanes before their address", `${beats(2, 12, 3, 12, 3, 12)} | ${AW} awaddr=1 awsize=1 awlen=5`],
+  [
+    "a fixed burst that strobes below its address, before it",
+    `${beats(2, 1)} | ${AW} awaddr=1 awsize=1 awlen=1 awburst=0`,
+    { w_strobes: 1 },
+  ],
   ["an unaligned start", `${AW} awaddr=1 awlen=1 | ${beats(14, 15)}`],
   ["a strobe below it", `${AW} awaddr=1 awlen=1 | ${beats(15, 15)}`, { w_strobes: 1 }],
   ["a wrap within the bus", `${AW} awaddr=3 awsize=0 awlen=1 awburst=2 | ${beats(8, 4)}`],
