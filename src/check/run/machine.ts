@@ -46,7 +46,8 @@ function newMemory(bytes: number, trace: string): WebAssembly.Memory {
 
 export class Machine {
   /** All of the memory, three ways. */
-  readonly bytes: Buffer;
+  /** A `Buffer`, typed so that the declarations of the library need none of Node's. */
+  readonly bytes: Uint8Array & { compare(other: Uint8Array, ...bounds: number[]): number };
   readonly words: Int32Array;
   readonly doubles: Float64Array;
   /** Two words for each slot. They lack the changes of the present time until its clocked steps are taken. */
