@@ -2,6 +2,7 @@
 // type declarations.
 // `--no-types` leaves out the declarations, which take most of the time. RTD_DEBUG=1 keeps the command's names.
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -30,6 +31,15 @@ async function buildKernel(entry) {
   if (error) throw new Error(stderr.toString());
 }
 
+/** Tells this build's entries in the cache of kernels from any other's. */
+function buildHash() {
+  const protocols = readdirSync("diagrams/protocols").map((name) => join("diagrams/protocols", name));
+  const hash = createHash("sha256");
+  for (const path of [...sources, ...protocols].filter((each) => /\.(ts|rtd)$/.test(each)).sort())
+    hash.update(readFileSync(path));
+  return hash.digest("hex").slice(0, 32);
+}
+
 const BUNDLING = {
   bundle: true,
   platform: "node",
@@ -37,7 +47,7 @@ const BUNDLING = {
   format: "esm",
   outdir: "dist",
   logLevel: "warning",
-  define: { PREBUILT: '"read"' },
+  define: { PREBUILT: '"read"', BUILD_HASH: `"${buildHash()}"` },
 };
 // Chevrotain and Commander are bundled because loading their many modules would dwarf a small check.
 const external = ["@yowasp/yosys", "json5", "tinyglobby", "vcd-stream"];

@@ -5,7 +5,7 @@ export { errorCode, errorMessage, fileError, InputError } from "./errors.js";
 export { nearestNames } from "./nearest.js";
 export { WholeFile, writeWhole } from "./output.js";
 export { findProgram, isFolder, isPattern, packagePath } from "./paths.js";
-export { prebuilt } from "./prebuilt.js";
+export { BUILD, isPrebuilt, prebuilt } from "./prebuilt.js";
 export { Schedule } from "./schedule.js";
 export { schemaFault } from "./schema.js";
 export {

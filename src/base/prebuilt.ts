@@ -8,6 +8,15 @@ import { packagePath } from "./paths.js";
 declare const PREBUILT: "read" | "write" | undefined;
 const mode = typeof PREBUILT === "undefined" ? undefined : PREBUILT;
 
+/** A hash of the sources and the bundled protocols, if this is built code. */
+declare const BUILD_HASH: string;
+export const BUILD = mode === "read" ? BUILD_HASH : undefined;
+
+const fromBuild = new WeakSet<object>();
+
+/** Whether `prebuilt` took this from the build. */
+export const isPrebuilt = (data: object): boolean => fromBuild.has(data);
+
 const v8 = (): typeof import("node:v8") => createRequire(import.meta.url)("node:v8");
 
 /** The same data with equal parts made one object, which is much less to read back. */
@@ -38,7 +47,7 @@ function shareEqualParts(data: unknown): unknown {
 }
 
 /** What `make` gives for this `source`: from the build if that had the same source, and otherwise made now. */
-export function prebuilt<T>(name: string, source: string, make: () => T): T {
+export function prebuilt<T extends object>(name: string, source: string, make: () => T): T {
   const path = mode && packagePath("dist", "prebuilt", name);
   if (path && mode === "write") {
     const made = make();
@@ -48,7 +57,10 @@ export function prebuilt<T>(name: string, source: string, make: () => T): T {
   }
   try {
     const [builtFrom, data] = path ? v8().deserialize(readFileSync(path)) : [];
-    if (builtFrom === source) return data;
+    if (builtFrom === source) {
+      fromBuild.add(data);
+      return data;
+    }
   } catch {
     // A file that is missing, or that a later Node wrote, costs only time.
   }

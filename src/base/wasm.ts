@@ -30,6 +30,7 @@ export const Op = {
   i32Eq: 0x46,
   i32Ne: 0x47,
   i32LtU: 0x49,
+  i32GtS: 0x4a,
   f64Ge: 0x66,
   i32Add: 0x6a,
   i32Sub: 0x6b,

@@ -166,10 +166,19 @@ class Check {
       reading.replayHeld((records) => begun.session.take(records));
       return begun;
     };
-    await reading.first((records) => {
-      survey.hear(records);
+    const hear = (records: Int32Array, isQuiet = false): void => {
+      survey.hear(records, isQuiet);
       reading.keep(records, !run || (survey.isListening && !reading.isFile && !options.onePass));
-      if (run) return run.session.take(records) || (run.session.needsGaps && survey.isListening);
+    };
+    let watched = 0;
+    await reading.first((records) => {
+      if (run) {
+        // The session goes through every record anyway, so it finds those that the search still wants.
+        if (watched !== survey.heardSlots) run.session.watch(survey.heard);
+        watched = survey.heardSlots;
+        return run.session.take(records, hear) || (run.session.needsGaps && survey.isListening);
+      }
+      hear(records);
       if (survey.search.ready || reading.holdsEnough) run = begin();
       return !run || run.session.take(records.subarray(0, 0)) || run.session.needsGaps;
     });

@@ -26,11 +26,11 @@ export class Survey {
   readonly slots: Slots;
   /** The search has heard something since it last settled. */
   hasNews = false;
+  heardSlots = 0;
   /** For each slot: the indices of the watched signals in it that are still heard. */
   private readonly hearers: (number[] | undefined)[];
   /** For each tag, from the lowest on. */
   private readonly isHeard: Uint8Array;
-  private heardSlots = 0;
   private time = 0;
 
   constructor(dump: Dump, selections: readonly Selection[]) {
@@ -57,11 +57,17 @@ export class Survey {
     return this.search.settle();
   }
 
-  hear(records: Int32Array): void {
+  /** A byte for each slot, which is 1 if it is still heard. */
+  get heard(): Uint8Array {
+    return this.isHeard.subarray(-LOWEST_TAG);
+  }
+
+  /** `isQuiet` says that no slot that is heard changes in them. */
+  hear(records: Int32Array, isQuiet = false): void {
     if (this.heardSlots === 0) return;
     const { isHeard } = this;
     let timed = 0;
-    for (let at = 0; at < records.length; at += RECORD_WORDS) {
+    for (let at = isQuiet ? records.length : 0; at < records.length; at += RECORD_WORDS) {
       if (isHeard[records[at] - LOWEST_TAG] === 0) continue;
       this.findTime(records, timed, at);
       timed = at;

@@ -1,14 +1,17 @@
 // Runs bound diagrams, and an observer's probes, over one dump's records.
-import { ASSUMED_TICK, formatDuration, sum } from "../base/index.js";
+import { ASSUMED_TICK, cached, formatDuration, sum } from "../base/index.js";
 import { type Binding, wiresOf } from "../bind/index.js";
 import { type Waiver, waiverFor } from "../project/index.js";
 import type { Dump, Signal } from "../trace/index.js";
 import { type Judgement, judge } from "./judge.js";
+import { Clock, Head } from "./kernel/addresses.js";
+import type { Kernel } from "./kernel/kernel.js";
 import type { Observer } from "./probes.js";
 import { type Group, groupBindings, kernelFor } from "./run/groups.js";
 import { Instance } from "./run/instance.js";
 import { Machine } from "./run/machine.js";
 import { Slots } from "./run/slots.js";
+import { STEPS_BEFORE_COPY, StepCode } from "./run/step-code.js";
 import { type Domain, Stepper } from "./run/stepper.js";
 import { vetGroup } from "./run/vet.js";
 import { isOpenToDoubt, lastValuesWarning, resetWarnings, watchOf } from "./warnings.js";
@@ -27,7 +30,7 @@ export interface RunOptions {
   readonly lastStep?: boolean;
   /** False leaves out the warnings that cost time to look for. Verdicts stay as they are. */
   readonly warnings?: boolean;
-  /** Has no effect. */
+  /** How many steps with an x or a z to take in the slower way, before code is compiled that allows for those bits. */
   readonly fuseAfter?: number;
 }
 
@@ -74,16 +77,20 @@ export class Session {
       failFast: options.failFast ?? false,
       onFailure: observer?.failed?.bind(observer),
     };
-    this.machine = new Machine(slots, policy, sum([...ofRules, ...ofProbes].map(({ kernel }) => kernel.bytes)));
+    const bytes = [...ofRules, ...ofProbes].map(({ kernel }) => kernel.layout.bytes);
+    this.machine = new Machine(slots, policy, sum(bytes) + Stepper.bytesFor(slots, bytes.length));
+    const codes = new Map<Kernel, StepCode>();
+    const codeOf = (kernel: Kernel): StepCode =>
+      cached(codes, kernel, () => new StepCode(this.machine, kernel, options.fuseAfter ?? STEPS_BEFORE_COPY));
     const waiverOf = (binding: Binding<Signal>): string | undefined => waiverFor(waivers, binding)?.reason;
     [this.instances, this.probes] = [ofRules, ofProbes].map((some) =>
-      some.map(({ group, kernel }) => new Instance(this.machine, group, kernel, waiverOf)),
+      some.map(({ group, kernel }) => new Instance(this.machine, group, codeOf(kernel), waiverOf)),
     );
     const remembers = ofRules.some(({ kernel }) => kernel.merged.common.shared.registers.length > 0);
     this.stepper = new Stepper(this.machine, [...this.instances, ...this.probes], gaps || !remembers, () =>
       this.handRows(),
     );
-    observer?.begin(ofProbes.map(({ kernel }) => kernel.rows?.widths ?? []));
+    observer?.begin(ofProbes.map(({ kernel }) => kernel.layout.rows?.widths ?? []));
   }
 
   /** It has stopped at a gap in the dump, and must be made again with `gaps`. */
@@ -91,10 +98,16 @@ export class Session {
     return this.stepper.needsGaps;
   }
 
-  /** Returns false once there is no need to read on. */
-  take(records: Int32Array): boolean {
-    this.stepper.take(records);
+  /** Returns false once there is no need to read on. It passes on the records, and says if no `watch`ed slot is in them. */
+  take(records: Int32Array, then?: (records: Int32Array, isQuiet: boolean) => void): boolean {
+    const isQuiet = !this.stepper.take(records);
+    then?.(records, isQuiet);
     return !this.machine.stopped;
+  }
+
+  /** `isWatched` has a byte for each slot. */
+  watch(isWatched: Uint8Array): void {
+    this.stepper.watch(isWatched);
   }
 
   /** Takes the steps of the dump's last time. Returns false if it cannot, as it `needsGaps`. */
@@ -145,13 +158,13 @@ export class Session {
 
   /** Takes one more step, which counts for nothing, to see whether the values after the last edge would fail a rule. */
   private tryLastValues(domain: Domain, judgements: ReadonlyMap<Binding<Signal>, Judgement>): void {
-    if (!this.stepper.isCutShort(domain)) return;
-    for (const { instance, data, changesOffEdge } of domain.members) {
+    if (this.stepper.isOff || !domain.isRunning) return;
+    for (const { instance, data } of domain.members) {
       if (data.changedLast < domain.moment || instance.rules.length === 0) continue;
       for (const rule of instance.rules) rule.isOnTrial = true;
       instance.step(domain.steps);
       // Where a bench drives between edges and has not had its turn, its signals only seem to stand still.
-      const isHalfDriven = changesOffEdge > 0 && data.changedLast === domain.moment;
+      const isHalfDriven = instance.get(Head.changesOffEdge) > 0 && data.changedLast === domain.moment;
       for (const rule of instance.rules) {
         const failure = rule.sightings.lastValues;
         const judgement = judgements.get(rule.binding);
@@ -164,7 +177,7 @@ export class Session {
 
   private handRows(): void {
     const { machine, probes, options } = this;
-    machine.rowsAreDue = false;
+    machine.setFlag(Clock.rowsAreDue, false);
     if (options.observer?.take(probes.map((probe) => probe.takeRows())) === false) machine.stopped = true;
   }
 }

@@ -11,6 +11,7 @@ import {
   subexpressions,
 } from "../diagram/index.js";
 import type { Signal } from "../trace/index.js";
+import { Head } from "./kernel/addresses.js";
 import type { Watch } from "./kernel/rule-code.js";
 import type { Failure, Warning, WarningKind } from "./results.js";
 import type { Instance } from "./run/instance.js";
@@ -219,7 +220,7 @@ function listed(names: readonly string[]): string {
 
 /** The warnings about the one reset that these rules have. */
 export function resetWarnings(instance: Instance): Warning[] {
-  const resetNames = instance.kernel.resetSignals;
+  const resetNames = instance.kernel.layout.resetSignals;
   const rules = instance.rules.filter(isOpenToDoubt);
   const [rule] = rules;
   if (!rule || resetNames.length === 0) return [];
@@ -228,9 +229,9 @@ export function resetWarnings(instance: Instance): Warning[] {
   const subject = protocol ?? listed(rules.map(({ binding }) => binding.diagram.name));
   const reset = protocol === undefined ? `\`reset ${diagram.written.reset}\`` : `the reset ${signal}`;
   const warnings: Warning[] = [];
-  const { trafficInReset, trafficOutside, trafficTime, unsampledTime } = instance.resetLog;
+  const { trafficInReset, trafficTime, unsampledTime } = instance.resetLog;
   const hasWorked = rules.some(({ code, counts }) => code.automaton.mostOpen > 0 && counts.passed + counts.failed > 0);
-  const isCovered = trafficInReset > RESET_SHARE * trafficOutside && !hasWorked && instance.inReset;
+  const isCovered = trafficInReset > RESET_SHARE * instance.get(Head.trafficOutside) && !hasWorked && instance.inReset;
   if (trafficTime !== undefined && isCovered) {
     const opposite =
       protocol === undefined ? "invert it" : `--map ${resetNames[0]}=PATH or '${resetNames[0]}=!PATH' sets it`;

@@ -112,7 +112,13 @@ test("the protocols as the build compiled them give what their text gives", asyn
 });
 
 test("a bus at rest is not stepped, yet every step counts and a bound still runs out", async () => {
-  const steps = vi.spyOn(Instance.prototype, "step");
+  const { catchUp } = Instance.prototype;
+  const wakings = vi.spyOn(Instance.prototype, "catchUp");
+  let slept = 0;
+  wakings.mockImplementation(function (steps) {
+    slept += steps - this.steps;
+    catchUp.call(this, steps);
+  });
   const vcd = vcdOf({
     clk: "clock",
     req: `0110${"0".repeat(1000)}${"1".repeat(1000)}`,
@@ -128,8 +134,8 @@ test("a bus at rest is not stepped, yet every step counts and a bound still runs
     { passed: 2004 },
     { passed: 1, failures: [{ start: "10045", time: "17045", kind: "late" }] },
   ]);
-  expect(steps.mock.calls.length).toBeLessThan(100);
-  steps.mockRestore();
+  expect(slept).toBeGreaterThan(1900);
+  wakings.mockRestore();
 });
 
 test("lanes, joined fields and an enabled clock are read as the signals that they stand for", async () => {

@@ -6,17 +6,18 @@ import {
   type Logic,
   type NamedValue,
   type QueueStore,
-  type Register,
   reference,
   type Shape,
   Sizer,
 } from "../../automata/index.js";
-import { append, cached, groupBy, InputError, Op } from "../../base/index.js";
+import { append, cached, groupBy, InputError, lazy, Op } from "../../base/index.js";
 import { formatPlace } from "../../diagram/index.js";
 import { type Probe, ROW_HEAD_WORDS } from "../probes.js";
-import type { Bits } from "./bits.js";
+import { Clock, Head } from "./addresses.js";
+import { type Bits, wordCount } from "./bits.js";
+import type { CodeCache } from "./cache.js";
 import { Evaluator, Wires } from "./evaluator.js";
-import { Clock, COUNTERS, Event, Head } from "./layout.js";
+import { COUNTERS, Event } from "./layout.js";
 import type { Member, Merged } from "./merge.js";
 import { Routine } from "./routine.js";
 import { type Host, RuleCode, type Watch } from "./rule-code.js";
@@ -31,6 +32,7 @@ import {
   type Stateful,
   type Update,
 } from "./state.js";
+import { twoStateCopy } from "./two-state.js";
 import { BASE, ONE, type Word, Words, ZERO } from "./words.js";
 
 export interface KernelOptions {
@@ -56,6 +58,27 @@ export interface RowBuffer {
   readonly widths: number[];
 }
 
+/** What is known only once the step has been written. It is plain data, and so can be kept between runs. */
+export interface Layout {
+  /** The bytes of an instance. Those from `stateAt` to `stateEnd` decide what a further step would do. */
+  readonly bytes: number;
+  readonly stateEnd: number;
+  readonly rows?: RowBuffer;
+  /** The offsets of the shared registers that some rule reads, and the names of those that are set between steps. */
+  readonly registersAt: Readonly<Record<string, number>>;
+  readonly asyncRegisters: readonly string[];
+  /** The signals that the reset reads, and those that only other logic does. */
+  readonly resetSignals: readonly string[];
+  readonly otherSignals: readonly string[];
+}
+
+/** The step in four states, with the words of unknowns that it reads. */
+interface Written {
+  readonly step: Routine;
+  readonly unknowns: readonly Word[];
+  readonly layout: Layout;
+}
+
 /** Once a probe has this much, its rows are handed over. */
 const ROW_BUFFER_BYTES = 16384;
 /** What engines allow. */
@@ -76,18 +99,12 @@ export class Kernel implements Host {
   readonly queues: QueueStore<Logic>[] = [];
   /** The cells of the shared timers. */
   readonly timersAt: ReadonlyMap<string, number>;
-  /** The state from here to `stateEnd` decides what a further step would do. */
+  /** Room for a word for each slot that an instance reads. */
+  readonly classesAt: number;
   readonly stateAt: number;
-  readonly stateEnd: number;
-  readonly rows: RowBuffer | undefined;
-  readonly step: WebAssembly.Module;
-  /** The bytes of an instance. */
-  readonly bytes: number;
-  /** The registers in use that are set between steps. */
-  readonly asyncRegisters: readonly Register<Logic>[];
-  /** The signals that the reset reads, and those that only other logic does. */
-  readonly resetSignals: readonly string[];
-  readonly otherSignals: readonly string[];
+  readonly layout: Layout;
+  /** With all that a run needs in the cache, the step is not written at all. */
+  private readonly written: () => Written;
   private readonly makers = new Map<string, () => Stateful>();
   private readonly parts = new Map<string, Stateful>();
   /** Words that other routines than the step will use. */
@@ -101,11 +118,17 @@ export class Kernel implements Host {
     members: readonly Member[],
     readonly inputs: ReadonlyMap<string, Input>,
     readonly options: KernelOptions,
+    private readonly cache?: CodeCache,
   ) {
     const { common, mayBeUnknown } = merged;
     const { words } = this;
     this.allocator = new Allocator(Head.bytes + 8 * COUNTERS * members.length);
-    for (const [name, { pieces }] of inputs) this.inputsAt.set(name, this.allocator.words(PIECE_WORDS * pieces.length));
+    let slots = 0;
+    inputs.forEach(({ pieces }, name) => {
+      this.inputsAt.set(name, this.allocator.words(PIECE_WORDS * pieces.length));
+      for (const { width } of pieces) slots += wordCount(width) + 1;
+    });
+    this.classesAt = this.allocator.words(slots);
     this.stateAt = this.allocator.doubles(0);
     this.timersAt = new Map(common.timers.map(({ name }) => [name, this.allocator.doubles(1)]));
     this.shapes = new Map([...inputs].map(([name, { shape }]) => [name, shape]));
@@ -133,26 +156,41 @@ export class Kernel implements Host {
     }
 
     this.rules = members.map((member, index) => new RuleCode(this, member, index, options.watches?.[index] ?? {}));
-    const routine = new Routine(words);
-    if (options.events) this.rows = this.writeRows(routine, options.events);
-    else this.writeRules(routine);
-    this.writeSharedState(routine);
-    this.stateEnd = this.allocator.size;
-    this.bytes = this.allocator.doubles(0);
-    this.step = this.assemble(routine);
-    this.asyncRegisters = common.shared.registers.filter(({ name, asyncSet }) => asyncSet && this.parts.has(name));
-    this.resetSignals = this.rules[0].signalsBehind([members[0].automaton.reset]);
-    const read = new Set(members.flatMap(({ automaton }) => automaton.inputs));
-    this.otherSignals = [...read].filter((name) => !this.resetSignals.includes(name));
+    this.written = lazy(() => this.write());
+    const layout = cache?.get("layout", () => Buffer.from(JSON.stringify(this.written().layout)));
+    this.layout = layout ? JSON.parse(Buffer.from(layout).toString()) : this.written().layout;
+  }
+
+  get fourState(): WebAssembly.Module {
+    return this.module("four-state", () => this.written().step, this.cache);
+  }
+
+  /** The step for when all unknowns are 0 but the `allowed` ones. If another is not, it tells `Event.unknown`. */
+  twoState(allowed: ReadonlySet<number>): WebAssembly.Module {
+    const copy = (): Routine => {
+      const { step, unknowns } = this.written();
+      return twoStateCopy(step, new Set(unknowns.filter((_, index) => !allowed.has(index))));
+    };
+    return this.module(`two-state ${[...allowed].sort()}`, copy, this.cache);
+  }
+
+  /** Tells the numbers of the unknowns that are not 0. */
+  get unknowns(): WebAssembly.Module {
+    const write = (routine: Routine): void => {
+      for (const [index, word] of this.written().unknowns.entries())
+        routine.when(word, () => routine.tell(Event.word, 0, this.words.constant(index)));
+    };
+    return this.routine("unknowns", write, this.cache);
   }
 
   /** A further function, compiled when it is first asked for. It must read no shared state that a step does not. */
-  routine(key: string, write: (routine: Routine) => void): WebAssembly.Module {
-    return cached(this.routines, key, () => {
-      const routine = new Routine(this.words);
+  routine(key: string, write: (routine: Routine) => void, cache?: CodeCache): WebAssembly.Module {
+    const make = (): Routine => {
+      const routine = new Routine(this.written().step.words);
       write(routine);
-      return this.assemble(routine);
-    });
+      return routine;
+    };
+    return this.module(key, make, cache);
   }
 
   /** An amount of a diagram's time in the units of its timers, rounded up. */
@@ -204,11 +242,14 @@ export class Kernel implements Host {
 
   /** To run between steps: sets those registers, and says whether the present values would make a step one in reset. */
   get between(): WebAssembly.Module {
-    return this.routine("between", (routine) => {
+    const write = (routine: Routine): void => {
       routine.set(Head.inReset, this.logic.condition(this.rules[0].automaton.reset));
-      for (const { name, asyncSet } of this.asyncRegisters)
-        if (asyncSet) routine.when(this.logic.condition(asyncSet), () => routine.set(this.registerAt(name) ?? 0, ONE));
-    });
+      for (const { name, asyncSet } of this.merged.common.shared.registers) {
+        const at = this.registerAt(name);
+        if (asyncSet && at !== undefined) routine.when(this.logic.condition(asyncSet), () => routine.set(at, ONE));
+      }
+    };
+    return this.routine("between", write, this.cache);
   }
 
   get sharedWires(): readonly NamedValue<Logic>[] {
@@ -217,8 +258,32 @@ export class Kernel implements Host {
 
   /** The offset of a shared register, if any rule reads it. */
   registerAt(name: string): number | undefined {
-    const part = this.parts.get(name);
-    return part instanceof SharedRegister ? part.field.at : undefined;
+    const { registersAt } = this.layout;
+    return Object.hasOwn(registersAt, name) ? registersAt[name] : undefined;
+  }
+
+  private write(): Written {
+    const { allocator, parts, rules, options } = this;
+    const step = new Routine(this.words);
+    const rows = options.events && this.writeRows(step, options.events);
+    if (!rows) this.writeRules(step);
+    const live = this.writeSharedState(step);
+    const resetSignals = rules[0].signalsBehind([rules[0].automaton.reset]);
+    const read = new Set(rules.flatMap(({ automaton }) => automaton.inputs));
+    const registers = [...parts].flatMap(([name, part]) =>
+      part instanceof SharedRegister ? [[name, part.field.at]] : [],
+    );
+    const { shared } = this.merged.common;
+    const layout = {
+      stateEnd: allocator.size,
+      bytes: allocator.doubles(0),
+      rows,
+      registersAt: Object.fromEntries(registers),
+      asyncRegisters: shared.registers.flatMap(({ name, asyncSet }) => (asyncSet && parts.has(name) ? name : [])),
+      resetSignals,
+      otherSignals: [...read].filter((name) => !resetSignals.includes(name)),
+    };
+    return { step, unknowns: [...this.words.unknowns].filter((word) => live.has(word)), layout };
   }
 
   private signal(name: string): Bits {
@@ -298,8 +363,11 @@ export class Kernel implements Host {
     return { usedAt, at, widths: waves.map(({ value }) => logic.width(value)) };
   }
 
-  /** Steps the registers, queues and delay lines that some code uses once constants are folded, and no others. */
-  private writeSharedState(routine: Routine): void {
+  /**
+   * Steps the registers, queues and delay lines that some code uses once constants are folded, and no others.
+   * Returns the words in use.
+   */
+  private writeSharedState(routine: Routine): ReadonlySet<Word> {
     const { timers, deadlines } = this.merged.common;
     const starts = timers.map(({ start }) => this.logic.condition(start));
     const pendings = deadlines.map(({ pending }) => this.logic.condition(pending));
@@ -323,11 +391,17 @@ export class Kernel implements Host {
     }
     for (const [index, at] of [...this.timersAt.values()].entries())
       routine.when(starts[index], () => routine.set(at, this.words.loadDouble(BASE, Head.now), this.readingsOf(at)));
+    return live;
   }
 
-  private assemble(routine: Routine): WebAssembly.Module {
+  private module(key: string, make: () => Routine, cache: CodeCache | undefined): WebAssembly.Module {
+    const assemble = (): Uint8Array<ArrayBuffer> => this.assemble(make());
+    return cached(this.routines, key, () => new WebAssembly.Module(cache ? cache.get(key, assemble) : assemble()));
+  }
+
+  private assemble(routine: Routine): Uint8Array<ArrayBuffer> {
     const bytes = routine.assemble();
-    if (bytes.length < MOST_FUNCTION_BYTES) return new WebAssembly.Module(bytes);
+    if (bytes.length < MOST_FUNCTION_BYTES) return bytes;
     const { place, name } = this.rules[0].automaton.diagram;
     throw new InputError(
       `${formatPlace(place)}: diagram ${name} is too large to compile; narrow its values, or split it`,

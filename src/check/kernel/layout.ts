@@ -1,22 +1,4 @@
-// The addresses and the events by which compiled code and the rest of the checker talk to one another.
-
-/** At the start of memory: the dump's time, as two doubles and again as two words. */
-export const Clock = { high: 0, rest: 8, lowWord: 16, highWord: 20, bytes: 24 } as const;
-
-/** At the start of each instance. Its counters follow, and then all that decides what a further step would do. */
-export const Head = {
-  /** A double: the steps taken, or with no clock the time in the timers' units. */
-  now: 0,
-  /** A double: the steps taken. */
-  steps: 8,
-  /** A double that routines leave their answer in. */
-  deadline: 16,
-  /** The low word of the step's number. */
-  stepWord: 24,
-  /** Whether the step was in reset. */
-  inReset: 28,
-  bytes: 32,
-} as const;
+// The events and the numbers by which compiled code and the rest of the checker talk to one another.
 
 /** Each rule counts, in doubles, the transactions that passed and those that were aborted. */
 export const COUNTERS = 2;
@@ -44,6 +26,8 @@ export const Event = {
   rowsFull: 8,
   /** One word of an answer. */
   word: 9,
+  /** The two-state step met an x or a z, and has done nothing. */
+  unknown: 10,
 } as const;
 
 /** What is known of a transaction when its code is compiled: it is new, it is open, or neither. */

@@ -2,7 +2,7 @@
 //
 // Each word is computed once, just before the first statement that needs it, in the innermost branch that holds all
 // its uses. So logic that only one rule reads costs nothing while that rule is idle.
-import { encodeModule, Op, pushConstant, pushUnsigned, Type } from "../../base/index.js";
+import { encodeModule, Op, pushConstant, pushUnsigned, Type, VectorOp, vector } from "../../base/index.js";
 import { BASE, ONE, SEARCH, type Search, type Word, type Words, ZERO } from "./words.js";
 
 /** The address is `pointer + offset`. */
@@ -32,7 +32,9 @@ interface Statement {
 const DEEPEST_EXPRESSION = 48;
 /** Engines allow a function 50,000 locals. Further words are kept in globals. */
 const MOST_LOCALS = 10_000;
-const MEMORY_COPY = [0xfc, 0x0a, 0, 0];
+/** `memory.copy` calls out of compiled code, which costs more than a short queue takes to move in vectors. */
+export const MOVE_BYTES = 64;
+const VECTOR_BYTES = 16;
 const [NO_LOCAL, INLINE] = [0, -1];
 
 /** One function in the making. It may call `host.tell` with three words. */
@@ -65,7 +67,7 @@ export class Routine {
   store(stores: readonly Store[], stale: readonly Word[] = []): void {
     const [operands, offsets, loads]: number[][] = [[], [], []];
     for (const { pointer, offset, value } of stores) {
-      if (pointer === BASE && !this.words.isDouble(value)) loads.push(this.words.load(BASE, offset));
+      if (pointer === BASE && !this.words.isDouble(value)) loads.push(...this.words.readsOf(offset));
       operands.push(pointer, value);
       offsets.push(offset);
     }
@@ -79,6 +81,7 @@ export class Routine {
     this.store([{ pointer: BASE, offset, value }], stale);
   }
 
+  /** Moves bytes to a lower address. It may move up to `MOVE_BYTES` more than it is asked to. */
   move(to: Word, from: Word, bytes: Word, stale: readonly Word[]): void {
     this.overwrites.push([this.add("move", [to, from, bytes]), stale]);
   }
@@ -90,6 +93,24 @@ export class Routine {
   /** The words that its statements use. */
   get operands(): Word[] {
     return this.statements.flatMap(({ operands }) => operands);
+  }
+
+  /** Appends another routine's statements, with `copies` in place of its words. */
+  include(other: Routine, copies: ArrayLike<Word>): void {
+    const copy = (word: Word): Word => copies[word];
+    const made = new Map<Statement, Statement>();
+    const block = (statements: readonly Statement[] = []): void => {
+      for (const statement of statements) {
+        const { kind, operands, offsets, branches } = statement;
+        if (kind !== "when") made.set(statement, this.add(kind, operands.map(copy), offsets));
+        else this.when(copy(operands[0]), () => block(branches[0]), branches[1] && (() => block(branches[1])));
+      }
+    };
+    block(other.top);
+    for (const [statement, stale] of other.overwrites) {
+      const own = made.get(statement);
+      if (own) this.overwrites.push([own, stale.map(copy)]);
+    }
   }
 
   /** A module that exports the function as `run`. */
@@ -187,7 +208,7 @@ class Writer {
     const { body } = this;
     for (let index = 0; index < operands.length; index++) this.push(operands[index]);
     if (kind === "tell") body.push(Op.call, 0);
-    else if (kind === "move") body.push(...MEMORY_COPY);
+    else if (kind === "move") this.move();
     else if (kind === "store") {
       for (let index = offsets.length - 1; index >= 0; index--)
         this.access(this.words.isDouble(operands[2 * index + 1]) ? Op.f64Store : Op.i32Store, offsets[index]);
@@ -200,6 +221,27 @@ class Writer {
       }
       body.push(Op.end);
     }
+  }
+
+  /** Takes the two addresses and the length from the stack. */
+  private move(): void {
+    const { body } = this;
+    const [to, from, left] = [1, 2, 3].map((spare) => this.localsInUse + spare);
+    this.mostLocals = Math.max(this.mostLocals, left);
+    for (const local of [left, from, to]) this.set(local);
+    body.push(Op.loop, Type.none);
+    for (let offset = 0; offset < MOVE_BYTES; offset += VECTOR_BYTES) {
+      this.get(to);
+      this.get(from);
+      body.push(...vector(VectorOp.load), 2, offset, ...vector(VectorOp.store), 2, offset);
+    }
+    for (const local of [to, from, left]) {
+      this.get(local);
+      pushConstant(body, local === left ? -MOVE_BYTES : MOVE_BYTES).push(Op.i32Add);
+      this.set(local);
+    }
+    this.get(left);
+    pushConstant(body, 0).push(Op.i32GtS, Op.brIf, 0, Op.end);
   }
 
   private define(word: Word): void {

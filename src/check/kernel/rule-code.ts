@@ -12,9 +12,10 @@ import {
   Sizer,
 } from "../../automata/index.js";
 import { Op } from "../../base/index.js";
+import { Clock, Head } from "./addresses.js";
 import { type Bits, bit, bitsOf } from "./bits.js";
 import { Evaluator, Wires } from "./evaluator.js";
-import { Clock, COUNTERS, Event, Head, Outcome, Phase, STAMP_DOUBLES } from "./layout.js";
+import { COUNTERS, Event, Outcome, Phase, STAMP_DOUBLES } from "./layout.js";
 import type { Member } from "./merge.js";
 import type { Routine, Store } from "./routine.js";
 import { type Allocator, Field } from "./state.js";

@@ -4,7 +4,7 @@ import type { DelayStore, Logic, QueueStore, Register, Shape } from "../../autom
 import type { Constant } from "../../diagram/index.js";
 import { BitOperators, type Bits, bitsOf, maskOf, wordCount } from "./bits.js";
 import type { Evaluator } from "./evaluator.js";
-import type { Routine, Store } from "./routine.js";
+import { MOVE_BYTES, type Routine, type Store } from "./routine.js";
 import { BASE, ONE, type Word, type Words, ZERO } from "./words.js";
 
 /** Hands out the bytes of an instance. */
@@ -55,7 +55,7 @@ export function readInput(words: Words, { constant, pieces }: Input, at: number)
       const high = mask === 1 ? ZERO : words.shiftBy("<<", next, words.xor(skew, words.constant(31)));
       return words.and(words.or(low, high), words.constant(mask));
     };
-    const bits = bitsOf(width, (position) => [word(position, 0), word(position, 1)]);
+    const bits = words.markUnknowns(bitsOf(width, (position) => [word(position, 0), word(position, 1)]));
     return inverted ? operators.not(bits) : bits;
   };
   return operators.concat(pieces.map(read));
@@ -145,18 +145,19 @@ export class Queue implements Stateful {
     this.entryBytes = Math.max(4, entry.size);
     this.usedAt = allocator.words(1);
     this.loads = [context.words.load(BASE, this.usedAt)];
-    this.zerosAt = allocator.words(((store.depth + 1) * this.entryBytes) / 4);
+    this.zerosAt = allocator.words(((store.depth + 1) * this.entryBytes + MOVE_BYTES) / 4);
   }
 
   read(name: string): Bits {
     const { words } = this.context;
     const found = this.find();
     if (name === this.store.holdsMatch) return { width: 1, a: [this.holdsMatch()], b: [ZERO] };
-    return this.columns[this.store.columns.findIndex(({ oldest }) => oldest === name)].read((offset, mask) => {
+    const bits = this.columns[this.store.columns.findIndex(({ oldest }) => oldest === name)].read((offset, mask) => {
       const word = words.load(found, offset, mask);
       this.reads.push(word);
       return word;
     });
+    return words.markUnknowns(bits);
   }
 
   prepare(): Update {
@@ -255,7 +256,7 @@ export class DelayLine implements Stateful {
     const { words, logic } = this.context;
     const [head, isFull] = [words.load(BASE, this.headAt), words.load(BASE, this.isFullAt, 1)];
     const pointer = words.sum("+", BASE, words.choose(isFull, head, ZERO));
-    const held = this.field.read((offset, mask) => words.load(pointer, offset, mask));
+    const held = words.markUnknowns(this.field.read((offset, mask) => words.load(pointer, offset, mask)));
     for (const word of [...held.a, ...held.b]) this.reads.push(word);
     return logic.operators.pick(words.or(head, isFull), held, logic.bits(this.store.value));
   }
@@ -292,7 +293,7 @@ export class SharedRegister implements Stateful {
   ) {
     const { words, logic, allocator, mayBeUnknown } = context;
     this.field = Field.reserve(allocator, logic.width(register.like), mayBeUnknown.has(register.name));
-    this.value = this.field.read((offset, mask) => words.load(BASE, offset, mask));
+    this.value = words.markUnknowns(this.field.read((offset, mask) => words.load(BASE, offset, mask)));
     this.loads = this.field.stores(this.value).map(({ value }) => value);
   }
 

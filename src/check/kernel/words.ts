@@ -1,6 +1,6 @@
 // Operations on 32-bit words, as a graph in which nothing is computed twice. It folds constants, and whatever follows
 // from the bits that a word can have. No user's text ever becomes code.
-import { Op } from "../../base/index.js";
+import { append, Op } from "../../base/index.js";
 
 /** A node of the graph. Its operands have lower numbers. */
 export type Word = number;
@@ -33,6 +33,9 @@ export class Words {
   /** A constant's value, a load's offset, or a search's index. */
   readonly immediates: number[] = [];
   readonly searches: Search[] = [];
+  /** The words that hold the x and z bits of an input or of the shared state. In most steps they are all 0. */
+  readonly unknowns = new Set<Word>();
+  private readonly reloads = new Map<number, Word[]>();
   private readonly masks: number[] = [];
   private readonly constants = new Map<number, Word>();
   private readonly known = new Map<number | string, Word>();
@@ -63,9 +66,62 @@ export class Words {
     return word;
   }
 
-  /** A word of the state as it is where it is first used, after whatever stores come before that. */
+  /** A word of the state as the stores written so far have left it. */
   reload(offset: number, mask = -1): Word {
-    return this.add(Op.i32Load, [BASE], offset, mask);
+    const word = this.add(Op.i32Load, [BASE], offset, mask);
+    append(this.reloads, offset, word);
+    return word;
+  }
+
+  /** The words made so far that read this word of the state. */
+  readsOf(offset: number): Word[] {
+    return [this.load(BASE, offset), ...(this.reloads.get(offset) ?? NONE)];
+  }
+
+  /** Notes a value's words of unknowns. */
+  markUnknowns<T extends { readonly b: readonly Word[] }>(bits: T): T {
+    for (const word of bits.b) if (!this.isConstant(word)) this.unknowns.add(word);
+    return bits;
+  }
+
+  /** A word of another graph, made anew from the copies of its operands, and so folded anew. */
+  copy(from: Words, word: Word, copies: ArrayLike<Word>): Word {
+    const op = from.ops[word];
+    const operands = from.operands[word];
+    const immediate = from.immediates[word];
+    const x = copies[operands[0] ?? 0];
+    const y = copies[operands[1] ?? 0];
+    switch (op) {
+      case Op.i32Const:
+        return this.constant(immediate);
+      case Op.i32And:
+        return this.and(x, y);
+      case Op.i32Or:
+        return this.or(x, y);
+      case Op.i32Xor:
+        return this.xor(x, y);
+      case Op.i32Ne:
+        return this.nonzero(x);
+      case Op.i32Shl:
+      case Op.i32ShrU:
+        return this.shiftBy(op === Op.i32Shl ? "<<" : ">>", x, y);
+      case Op.i32Add:
+      case Op.i32Sub:
+        return this.sum(op === Op.i32Add ? "+" : "-", x, y);
+      case Op.i32Mul:
+        return this.product(x, y);
+      case Op.i32LtU:
+        return this.less(x, y);
+      case Op.select:
+        return this.choose(copies[operands[2]], x, y);
+      case SEARCH: {
+        const [first, end, missing, ...key] = operands.map((operand) => copies[operand]);
+        return this.search({ first, end, missing, key, entryBytes: from.searches[immediate].entryBytes });
+      }
+      default:
+        // Loads and doubles, of which two may differ only in where they are read.
+        return this.add(op, [x, y].slice(0, operands.length), immediate, from.masks[word]);
+    }
   }
 
   search(search: Search): Word {

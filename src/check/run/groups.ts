@@ -1,6 +1,6 @@
 // Sorts bindings into groups that take their steps together, and finds or compiles each group's kernel.
 import { compile, type Shape, sizeAutomaton } from "../../automata/index.js";
-import { append, cached, InputError, prebuilt } from "../../base/index.js";
+import { append, cached, InputError, isPrebuilt, prebuilt } from "../../base/index.js";
 import {
   type Binding,
   describeSource,
@@ -13,6 +13,7 @@ import {
 } from "../../bind/index.js";
 import type { Diagram } from "../../diagram/index.js";
 import type { Signal } from "../../trace/index.js";
+import { CodeCache } from "../kernel/cache.js";
 import { Kernel, type KernelOptions } from "../kernel/kernel.js";
 import { type Merged, merge } from "../kernel/merge.js";
 import type { Input } from "../kernel/state.js";
@@ -91,6 +92,8 @@ interface Family {
   readonly gaps: boolean;
   readonly merged: Merged;
   readonly kernels: Map<string, Kernel>;
+  /** Its name among those that the build made, if it is one. */
+  readonly name?: string;
 }
 
 const families = new WeakMap<Diagram, Family[]>();
@@ -100,8 +103,8 @@ function mergeDiagrams(diagrams: readonly Diagram[], gaps = false): Merged {
 }
 
 /** Remembers these diagrams' merged automata, for any group of some of them. */
-function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false): Family {
-  const family = { diagrams, gaps, merged, kernels: new Map() };
+function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false, name?: string): Family {
+  const family = { diagrams, gaps, merged, kernels: new Map(), name };
   for (const diagram of diagrams) families.set(diagram, [...(families.get(diagram) ?? []), family]);
   return family;
 }
@@ -127,16 +130,18 @@ export function prepareProtocol(name: string): void {
   const stored = prebuilt(`${name}.automata`, resolveProtocol(name).text, () =>
     sets.map((set) => withDiagrams(mergeDiagrams(set), [])),
   );
-  for (const [index, set] of sets.entries()) addFamily(set, withDiagrams(stored[index], set));
+  for (const [index, set] of sets.entries())
+    addFamily(set, withDiagrams(stored[index], set), false, isPrebuilt(stored) ? `${name} ${index}` : undefined);
 }
 
 /** Equal for sources that the same code can read. */
 function keyOf(source: Source<Signal>, slots: Slots): string {
-  if ("constant" in source) return `;${source.constant.width}'${source.constant.value} ${source.constant.unknown}`;
+  if ("constant" in source) return `;${source.constant.width}'${source.constant.value} ${source.constant.unknown};`;
   const { left, right, kind, enumeration } = source.signal;
-  let key = source.select || source.more?.length ? ";" : `;${left}:${right} ${kind} ${enumeration && [...enumeration]}`;
+  const names = enumeration ? JSON.stringify([...enumeration].map(String)) : "";
+  let key = source.select || source.more?.length ? ";" : `;${left}:${right} ${kind} ${names}`;
   for (const piece of slots.piecesOf(source)) key += ` ${piece.kind}${piece.width}${piece.inverted}`;
-  return key;
+  return `${key};`;
 }
 
 /** Groups of one shape share their kernel, in one dump and across dumps. */
@@ -153,8 +158,8 @@ export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigi
     addFamily(diagrams, mergeDiagrams(diagrams, gaps), gaps);
   const indices = diagrams.map((diagram) => family.diagrams.indexOf(diagram));
   let key = `${indices} ${JSON.stringify(options)} ${diagrams[0].clock ? "" : tick}`;
-  sources.forEach((source) => {
-    key += keyOf(source, slots);
+  sources.forEach((source, name) => {
+    key += name + keyOf(source, slots);
   });
   const { merged, kernels } = family;
   return cached(kernels, key, () => {
@@ -165,8 +170,9 @@ export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigi
     }
     const members = indices.map((index) => merged.members[index]);
     const units = diagrams[0].clock ? undefined : { perTick: unitsPerTick(merged, tick), tick };
+    const cache = family.name === undefined ? undefined : CodeCache.open(`${family.name} ${key}`);
     try {
-      return new Kernel(merged, members, inputs, { ...options, units });
+      return new Kernel(merged, members, inputs, { ...options, units }, cache);
     } catch (error) {
       // Logic that is merged belongs to no one diagram. Sized alone, the one that is at fault is named.
       const shapes = new Map([...inputs].map(([name, { shape }]) => [name, shape]));

@@ -2,13 +2,15 @@
 
 import type { Binding } from "../../bind/index.js";
 import type { Signal } from "../../trace/index.js";
+import { Clock, Head } from "../kernel/addresses.js";
 import type { Kernel } from "../kernel/kernel.js";
-import { COUNTERS, Event, Head } from "../kernel/layout.js";
+import { COUNTERS, Event } from "../kernel/layout.js";
 import { PIECE_WORDS } from "../kernel/state.js";
 import { EVENT_DUMP_OFF } from "../probes.js";
 import type { Group } from "./groups.js";
-import type { Linked, Listener, Machine } from "./machine.js";
+import type { Listener, Machine } from "./machine.js";
 import { Rule } from "./rule.js";
+import type { StepCode } from "./step-code.js";
 
 /** A rule that is still not checked this many steps after a gap is waiting for a reset, and the user should know. */
 const STEPS_TO_RECOVER = 8;
@@ -17,7 +19,6 @@ const STEPS_TO_RECOVER = 8;
 export interface ResetLog {
   /** Steps on which some other input had changed. */
   trafficInReset: number;
-  trafficOutside: number;
   /** The time of the second such step in reset; the first may be no more than the reset's own effect. */
   trafficTime?: string;
   /** The start of the first pulse that came and went between two steps. */
@@ -27,12 +28,10 @@ export interface ResetLog {
 export class Instance implements Listener {
   readonly base: number;
   readonly rules: readonly Rule[];
-  readonly resetLog: ResetLog = { trafficInReset: 0, trafficOutside: 0 };
-  /** Steps taken or slept through. */
-  steps = 0;
+  readonly resetLog: ResetLog = { trafficInReset: 0 };
+  readonly kernel: Kernel;
   /** The time of the gap from which rules have yet to recover. */
   private gap: { readonly time: string; readonly steps: number } | undefined;
-  private readonly run: Linked;
   /** Something has happened in JavaScript, which the state in memory does not show. */
   private hasTold = false;
   /** What each step adds to the counters while nothing else changes. */
@@ -41,23 +40,41 @@ export class Instance implements Listener {
   constructor(
     readonly machine: Machine,
     readonly group: Group,
-    readonly kernel: Kernel,
+    private readonly code: StepCode,
     waiverOf: (binding: Binding<Signal>) => string | undefined,
   ) {
-    this.base = machine.reserve(kernel.bytes);
-    for (const [name, source] of group.sources) {
-      let at = (this.base + (kernel.inputsAt.get(name) ?? 0)) / 4;
-      for (const { slot, skew } of machine.slots.piecesOf(source)) {
-        machine.words[at] = machine.values.byteOffset + 8 * slot;
-        machine.words[at + 1] = skew;
-        at += PIECE_WORDS;
+    const { kernel } = code;
+    const { words } = machine;
+    this.kernel = kernel;
+    this.base = machine.reserve(kernel.layout.bytes);
+    machine.listeners.set(this.base, this);
+    words[(this.base + Head.kernel) >> 2] = code.index;
+    group.sources.forEach((source, name) => {
+      const pieces = machine.slots.piecesOf(source);
+      const first = (this.base + (kernel.inputsAt.get(name) ?? 0)) / 4;
+      for (let index = 0; index < pieces.length; index++) {
+        words[first + PIECE_WORDS * index] = Clock.values + 8 * pieces[index].slot;
+        words[first + PIECE_WORDS * index + 1] = pieces[index].skew;
       }
-    }
-    this.run = machine.link(kernel.step);
-    const bindings = kernel.rows ? [] : group.bindings;
+    });
+    const bindings = kernel.layout.rows ? [] : group.bindings;
     this.rules = bindings.map(
       (binding, index) => new Rule(binding, kernel.rules[index], machine, this.base, waiverOf(binding)),
     );
+  }
+
+  /** A double of its head. */
+  get(cell: Head): number {
+    return this.machine.doubles[(this.base + cell) >> 3];
+  }
+
+  set(cell: Head, value: number): void {
+    this.machine.doubles[(this.base + cell) >> 3] = value;
+  }
+
+  /** Steps taken or slept through. */
+  get steps(): number {
+    return this.get(Head.taken);
   }
 
   get inReset(): boolean {
@@ -66,18 +83,23 @@ export class Instance implements Listener {
 
   /** An asynchronous reset has come since the latest step, so what is open would be aborted by the next. */
   get isResetPending(): boolean {
-    return this.kernel.asyncRegisters.some(({ name }) => this.isSet(name));
+    return this.kernel.layout.asyncRegisters.some((name) => this.isSet(name));
   }
 
   /** Takes a step, at which the timers' time is `now`. */
   step(now: number): void {
-    const { machine, base } = this;
-    machine.doubles[(base + Head.now) >> 3] = now;
-    machine.doubles[(base + Head.steps) >> 3] = this.steps;
-    machine.words[(base + Head.stepWord) >> 2] = ++this.steps;
-    machine.listener = this;
-    this.run(base);
+    this.machine.step(this.base, now);
+    if (this.gap) this.afterStep();
+  }
+
+  /** Has the stepper tell of the next step that it gives. */
+  askAfterStep(): void {
+    this.machine.setFlag(this.base + Head.asks, true);
+  }
+
+  afterStep(): void {
     if (this.gap && this.steps >= this.gap.steps + STEPS_TO_RECOVER) this.noteStale();
+    this.machine.setFlag(this.base + Head.asks, this.gap !== undefined);
   }
 
   /**
@@ -86,7 +108,7 @@ export class Instance implements Listener {
    */
   stepAndTryRest(): number {
     const { bytes } = this.machine;
-    const [from, to] = [this.base + this.kernel.stateAt, this.base + this.kernel.stateEnd];
+    const [from, to] = [this.base + this.kernel.stateAt, this.base + this.kernel.layout.stateEnd];
     const [state, counters] = [Buffer.from(bytes.subarray(from, to)), this.counters().slice()];
     const now = this.steps;
     this.hasTold = false;
@@ -99,7 +121,7 @@ export class Instance implements Listener {
   /** Some input but the reset had changed before the step just taken. */
   noteTraffic(): void {
     const { resetLog } = this;
-    if (!this.inReset) resetLog.trafficOutside++;
+    if (!this.inReset) this.set(Head.trafficOutside, this.get(Head.trafficOutside) + 1);
     else if (++resetLog.trafficInReset === 2) resetLog.trafficTime = this.machine.timeText;
   }
 
@@ -107,8 +129,9 @@ export class Instance implements Listener {
   catchUp(steps: number): void {
     const counters = this.counters();
     for (const [index, count] of this.countsAtRest?.entries() ?? []) counters[index] += count * (steps - this.steps);
-    this.machine.doubles[(this.base + Head.steps) >> 3] = steps - 1;
-    this.steps = steps;
+    this.set(Head.steps, steps - 1);
+    this.set(Head.taken, steps);
+    this.machine.words[(this.base + Head.stepWord) >> 2] = steps;
   }
 
   /** Looks at the values between two steps: sets what is set asynchronously, and finds `inReset`. */
@@ -125,18 +148,19 @@ export class Instance implements Listener {
       if (at !== undefined) machine.words[(base + at) >> 2] = 1;
     }
     this.gap = { time: machine.timeText, steps: this.steps };
-    if (!kernel.rows) return;
-    const { usedAt, at } = kernel.rows;
+    this.askAfterStep();
+    if (!kernel.layout.rows) return;
+    const { usedAt, at } = kernel.layout.rows;
     const row = [EVENT_DUMP_OFF, this.steps, Math.floor(machine.time[1]), machine.time[0]];
     machine.words.set(row, (base + at + machine.words[(base + usedAt) >> 2]) >> 2);
     machine.words[(base + usedAt) >> 2] += 4 * row.length;
-    machine.rowsAreDue = true;
+    machine.setFlag(Clock.rowsAreDue, true);
   }
 
   /** A probe's rows since the last call. They are valid until its next step. */
   takeRows(): Int32Array {
     const { words } = this.machine;
-    const { usedAt = 0, at = 0 } = this.kernel.rows ?? {};
+    const { usedAt = 0, at = 0 } = this.kernel.layout.rows ?? {};
     const [first, used] = [(this.base + at) >> 2, words[(this.base + usedAt) >> 2] >> 2];
     words[(this.base + usedAt) >> 2] = 0;
     return words.subarray(first, first + used);
@@ -148,8 +172,12 @@ export class Instance implements Listener {
   }
 
   tell(event: number, index: number, word: number): void {
+    if (event === Event.unknown) {
+      this.code.stepFourState(this.base);
+      return;
+    }
     this.hasTold = true;
-    if (event === Event.rowsFull) this.machine.rowsAreDue = true;
+    if (event === Event.rowsFull) this.machine.setFlag(Clock.rowsAreDue, true);
     else if (event !== Event.overflowed) this.rules[index]?.tell(event, word);
     else {
       const { holdsMatch, message } = this.kernel.queues[index];

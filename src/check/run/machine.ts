@@ -2,7 +2,8 @@
 import { cached, InputError, PAGE_BYTES } from "../../base/index.js";
 import type { Source } from "../../bind/index.js";
 import type { Signal } from "../../trace/index.js";
-import { Clock, Event } from "../kernel/layout.js";
+import { Clock } from "../kernel/addresses.js";
+import { Event } from "../kernel/layout.js";
 import type { Slots } from "./slots.js";
 import { timeText } from "./times.js";
 import { History } from "./waveforms.js";
@@ -31,13 +32,13 @@ const MOST_BYTES = 2 ** 30;
 /** Code that reads part of a signal may look one slot past its end. */
 const SPARE_BYTES = 8;
 
-function newMemory(bytes: number, trace: string): WebAssembly.Memory {
+function newMemory(bytes: number, besides: number, trace: string): WebAssembly.Memory {
   if (bytes > MOST_BYTES)
     throw new InputError(
       `${trace}: the diagrams would keep ${Math.ceil(bytes / 2 ** 20)} MB of history; the limit is 1024`,
     );
   try {
-    return new WebAssembly.Memory({ initial: Math.ceil(bytes / PAGE_BYTES) });
+    return new WebAssembly.Memory({ initial: Math.ceil((bytes + besides) / PAGE_BYTES) });
   } catch {
     const cure = "raise ulimit -v, or set NODE_OPTIONS=--disable-wasm-trap-handler (Node 20.15 and later)";
     throw new InputError(`no room for the checker, as WebAssembly reserves 10 GB of addresses; ${cure}`);
@@ -45,8 +46,10 @@ function newMemory(bytes: number, trace: string): WebAssembly.Memory {
 }
 
 export class Machine {
-  /** All of the memory, three ways. */
-  /** A `Buffer`, typed so that the declarations of the library need none of Node's. */
+  readonly memory: WebAssembly.Memory;
+  /** The kernels' steps. The stepper's compiler keeps the first place for itself. */
+  readonly table = new WebAssembly.Table({ element: "anyfunc", initial: 1 });
+  /** All of the memory, three ways. This is a `Buffer`, typed so that the library's declarations need none of Node's. */
   readonly bytes: Uint8Array & { compare(other: Uint8Array, ...bounds: number[]): number };
   readonly words: Int32Array;
   readonly doubles: Float64Array;
@@ -55,14 +58,13 @@ export class Machine {
   /** The present time: its high half, and the rest. */
   readonly time: Float64Array;
   readonly history: History;
-  /** Hears what the code that is running tells. */
-  listener: Listener | undefined;
+  /** By its address, what hears an instance's kernel. */
+  readonly listeners = new Map<number, Listener>();
+  /** Takes an instance's step, at which the timers' time is `now`. The stepper sets it. */
+  step: (base: number, now: number) => void = () => {};
   /** Sources that have been put into words. */
   readonly descriptions = new Map<Source<Signal>, string>();
   waveformsLeft = MOST_WAVEFORMS;
-  /** There is no need to read on. */
-  stopped = false;
-  rowsAreDue = false;
   /** Steps are being taken after the dump's last edge. */
   isPastEnd = false;
   private used: number;
@@ -70,24 +72,25 @@ export class Machine {
   private readonly imports: WebAssembly.Imports;
   private readonly linked = new Map<WebAssembly.Module, Linked>();
 
-  /** `instanceBytes` is the sum of what will be reserved, each in whole doubles. */
+  /** `reserved` is the sum of what will be reserved, each in whole doubles. */
   constructor(
     readonly slots: Slots,
     readonly policy: Policy,
-    instanceBytes: number,
+    reserved: number,
   ) {
-    this.used = Clock.bytes + 8 * slots.count + SPARE_BYTES;
-    const memory = newMemory(this.used + instanceBytes, policy.trace);
+    this.used = Clock.values + 8 * slots.count + SPARE_BYTES;
+    const memory = newMemory(this.used + reserved, History.bytesFor(slots), policy.trace);
+    this.memory = memory;
     this.bytes = Buffer.from(memory.buffer);
     this.words = new Int32Array(memory.buffer);
     this.doubles = new Float64Array(memory.buffer);
     this.time = this.doubles.subarray(Clock.high / 8, Clock.rest / 8 + 1);
-    this.values = new Int32Array(memory.buffer, Clock.bytes, 2 * slots.count);
+    this.values = new Int32Array(memory.buffer, Clock.values, 2 * slots.count);
     this.values.set(slots.unknownValues());
-    this.history = new History(slots);
+    this.history = new History(slots, this.values, this.reserve(History.bytesFor(slots)));
     const tell = (event: number, index: number, word: number): void => {
       if (event === Event.word) this.answer.push(word);
-      else this.listener?.tell(event, index, word);
+      else this.listeners.get(this.words[Clock.running >> 2])?.tell(event, index, word);
     };
     this.imports = { host: { memory, tell } };
   }
@@ -96,10 +99,28 @@ export class Machine {
     return timeText(this.time[0], this.time[1]);
   }
 
-  /** Returns the address of this many bytes. */
+  /** There is no need to read on. */
+  get stopped(): boolean {
+    return this.flag(Clock.stopped);
+  }
+
+  set stopped(value: boolean) {
+    this.setFlag(Clock.stopped, value);
+  }
+
+  flag(at: number): boolean {
+    return this.words[at >> 2] !== 0;
+  }
+
+  setFlag(at: number, value: boolean): void {
+    this.words[at >> 2] = value ? 1 : 0;
+  }
+
+  /** Returns the address of this many bytes, rounded up to whole doubles. */
   reserve(bytes: number): number {
-    this.used += bytes;
-    return this.used - bytes;
+    const at = this.used;
+    this.used += 8 * Math.ceil(bytes / 8);
+    return at;
   }
 
   link(module: WebAssembly.Module): Linked {

@@ -1,5 +1,6 @@
 // Any number of transactions of one diagram at once. Each is copied into the rule's cells to take its step.
-import { Head, Outcome } from "../kernel/layout.js";
+import { Head } from "../kernel/addresses.js";
+import { Outcome } from "../kernel/layout.js";
 import type { RuleCode } from "../kernel/rule-code.js";
 import { type Sleeper, WakeHeap } from "./heap.js";
 import type { Linked } from "./machine.js";

@@ -2,7 +2,8 @@
 import { formatDigits, formatTime } from "../../base/index.js";
 import { type Binding, describeSource } from "../../bind/index.js";
 import type { Signal } from "../../trace/index.js";
-import { Event, Head, Outcome, Phase } from "../kernel/layout.js";
+import { Head } from "../kernel/addresses.js";
+import { Event, Outcome, Phase } from "../kernel/layout.js";
 import type { RuleCode } from "../kernel/rule-code.js";
 import type { Failure, SeenValue } from "../results.js";
 import { CoverageCollector } from "./coverage.js";

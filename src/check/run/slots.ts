@@ -1,5 +1,5 @@
 // Where the words of each signal that is read are kept, and how a bound name's bits are found among them.
-import { cached, InputError, signalPath } from "../../base/index.js";
+import { InputError, signalPath } from "../../base/index.js";
 import { type Binding, type Source, type Wire, wiresOf } from "../../bind/index.js";
 import { type Channel, MAX_SIGNAL_WIDTH, type Signal, slotCount, TAG_DUMP_ON } from "../../trace/index.js";
 import type { Piece } from "../kernel/state.js";
@@ -46,26 +46,44 @@ export class Slots {
 
   /** Most significant first. */
   piecesOf(source: Source<Signal>): readonly PlacedPiece[] {
-    return cached(this.placed, source, () => wiresOf(source).flatMap((wire) => this.piecesOfWire(wire)));
+    return this.placed.get(source) ?? this.place(source);
+  }
+
+  /** Appends the slots that a source lies in. */
+  addSlots(source: Source<Signal>, slots: number[]): void {
+    const pieces = this.piecesOf(source);
+    for (let index = 0; index < pieces.length; index++) {
+      const { kind, slot, skew, width } = pieces[index];
+      for (let word = 0; kind !== "missing" && 32 * word < skew + width; word++) slots.push(slot + word);
+    }
   }
 
   /** Values in which every bit is x. */
   unknownValues(): Int32Array {
     const values = new Int32Array(2 * this.count).fill(-1);
-    for (const [{ width }, first] of this.firsts) {
+    this.firsts.forEach((first, { width }) => {
       const last = 2 * (first + slotCount(width) - 1);
       values[last] = values[last + 1] = -1 >>> -width;
-    }
+    });
     return values;
   }
 
+  private place(source: Source<Signal>): PlacedPiece[] {
+    const wires = wiresOf(source);
+    const pieces = wires.length === 1 ? this.piecesOfWire(wires[0]) : wires.flatMap((wire) => this.piecesOfWire(wire));
+    this.placed.set(source, pieces);
+    return pieces;
+  }
+
   private piecesOfWire({ signal, select, inverted = false }: Wire<Signal>): PlacedPiece[] {
-    const [low, high] = select ? [select.offset, select.offset + select.width] : [0, signal.width];
+    const low = select?.offset ?? 0;
+    const high = low + (select ?? signal).width;
     const pieces: PlacedPiece[] = [];
     let top = signal.width;
     for (const channel of signal.pieces) {
       const bottom = top - (channel?.width ?? 1);
-      const [from, to] = [Math.max(low, bottom) - bottom, Math.min(high, top) - bottom];
+      const from = Math.max(low, bottom) - bottom;
+      const to = Math.min(high, top) - bottom;
       const kind = !channel ? "missing" : to - from === channel.width ? "whole" : "part";
       const slot = ((channel && this.firsts.get(channel)) ?? 0) + (from >> 5);
       if (to > from) pieces.push({ width: to - from, kind, inverted, slot, skew: from & 31 });

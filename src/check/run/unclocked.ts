@@ -1,5 +1,5 @@
 // Gives an unclocked diagram its steps: one at each change of its signals, and one at each deadline.
-import { Head } from "../kernel/layout.js";
+import { Head } from "../kernel/addresses.js";
 import type { Instance } from "./instance.js";
 import type { Readers, Reading } from "./readers.js";
 import { slotsOf } from "./slots.js";
@@ -33,8 +33,8 @@ export class Unclocked {
         const source = group.sources.get(name);
         return source ? slotsOf(machine.slots.piecesOf(source)) : [];
       });
-    const ofReset = slotsNamed(kernel.resetSignals);
-    const slots = [...ofReset, ...slotsNamed(kernel.otherSignals)];
+    const ofReset = slotsNamed(kernel.layout.resetSignals);
+    const slots = [...ofReset, ...slotsNamed(kernel.layout.otherSignals)];
     this.resetEnd = 6 * ofReset.length;
     this.reading = readers.add(slots.map(([slot]) => slot));
     this.seen = Int32Array.from(slots.flatMap(([slot, mask]) => [2 * slot, mask, 0, 2 * slot + 1, mask, 0]));

@@ -11,6 +11,9 @@ const STEPS_AFTER = 3;
 /** A stretch has room for this many changes of each slot, within these bounds. */
 const [RECORDS_PER_SLOT, LEAST_RECORDS, MOST_RECORDS] = [16, 2 ** 15, 2 ** 19];
 
+const stretchWordsFor = ({ count }: Slots): number =>
+  RECORD_WORDS * Math.min(Math.max(RECORDS_PER_SLOT * count, LEAST_RECORDS), MOST_RECORDS);
+
 export interface WaveformRequest {
   readonly binding: Binding<Signal>;
   readonly names: readonly string[];
@@ -36,11 +39,20 @@ export class History {
   private newer: Stretch;
   private requests: WaveformRequest[] = [];
 
-  constructor(private readonly slots: Slots) {
-    this.stretchWords = RECORD_WORDS * Math.min(Math.max(RECORDS_PER_SLOT * slots.count, LEAST_RECORDS), MOST_RECORDS);
-    [this.older, this.newer] = [0, 1].map(() => ({
-      values: slots.unknownValues(),
-      records: new Int32Array(2 * this.stretchWords),
+  static bytesFor(slots: Slots): number {
+    return 16 * stretchWordsFor(slots);
+  }
+
+  /** The records are kept at this address, in the memory of the first `values`, where the stepper reads them. */
+  constructor(
+    private readonly slots: Slots,
+    values: Int32Array,
+    at: number,
+  ) {
+    this.stretchWords = stretchWordsFor(slots);
+    [this.older, this.newer] = [0, 1].map((half) => ({
+      values: values.slice(),
+      records: new Int32Array(values.buffer, at + 8 * half * this.stretchWords, 2 * this.stretchWords),
       length: 0,
       time: undefined,
     }));
@@ -59,9 +71,13 @@ export class History {
     this.newer.length = 0;
   }
 
-  keep(records: Int32Array): void {
-    this.newer.records.set(records, this.newer.length);
-    this.newer.length += records.length;
+  /** Returns the address of the copy. */
+  keep(records: Int32Array): number {
+    const { newer } = this;
+    const at = newer.records.byteOffset + 4 * newer.length;
+    newer.records.set(records, newer.length);
+    newer.length += records.length;
+    return at;
   }
 
   /** The answer is put off, so that it can show some steps after the failure too. */
