@@ -3,7 +3,7 @@
 // `--no-types` leaves out the declarations, which take most of the time. RTD_DEBUG=1 keeps the command's names.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -77,26 +77,60 @@ function bundleModules() {
   });
 }
 
+/** The parser and Chevrotain are set up when they are first used, since a check with prebuilt protocols reads no text. */
+const lateParser = {
+  name: "late-parser",
+  setup(builder) {
+    builder.onResolve({ filter: /^(chevrotain|\.\/(grammar|tokens)\.js)$/ }, ({ path, importer, kind, resolveDir }) => {
+      const isUser = kind === "import-statement" && /[\\/]src[\\/]diagram[\\/](?!grammar|tokens)/.test(importer);
+      return isUser ? { path, namespace: "late", pluginData: resolveDir } : undefined;
+    });
+    builder.onLoad({ filter: /./, namespace: "late" }, ({ path, pluginData }) => ({
+      resolveDir: pluginData,
+      // The bundler keeps the prototype of a CommonJS module's exports.
+      contents: `let loaded;
+        const get = (_, name) => (name === "__esModule" ? false : (loaded ??= require(${JSON.stringify(path)}))[name]);
+        module.exports = Object.create(new Proxy({}, { get }));`,
+    }));
+  },
+};
+
 /** The command is one script, not modules, because Node 20 can keep bytecode only for scripts. */
 async function bundleCommand() {
-  await build({ ...BUNDLING, entryPoints: ["src/cli/rtd.ts", "src/cli/bundle.ts"] });
+  const entryPoints = ["src/cli/rtd.ts", "src/cli/bundle.ts"];
+  await build({ ...BUNDLING, entryPoints, format: "cjs", outExtension: { ".js": ".cjs" } });
+  // Scripts call the command by this path too.
+  writeFileSync("dist/rtd.js", '#!/usr/bin/env node\nimport "./rtd.cjs";\n');
+  for (const path of ["dist/rtd.js", "dist/rtd.cjs"]) chmodSync(path, 0o755);
   await build({
     ...BUNDLING,
     entryPoints: { command: "src/cli/main.ts" },
     format: "cjs",
     minify: !process.env.RTD_DEBUG,
     external,
+    plugins: [lateParser],
     supported: { "dynamic-import": false },
     define: { ...BUNDLING.define, "import.meta.url": "bundleUrl" },
-    banner: { js: '(function (require, bundleUrl) { "use strict";' },
-    footer: { js: "})" },
+    banner: { js: '(function (require, bundleUrl) { "use strict"; const module = {};' },
+    footer: { js: "return module.exports.finished; })" },
   });
-  chmodSync("dist/rtd.js", 0o755);
-  const dump = "dist/typical.vcd";
-  writeAxiDump(dump, { cycles: 200 });
-  const check = ["check", "--config", "scripts/typical-check.json", dump];
-  execFileSync(process.execPath, ["scripts/save-bytecode.mjs", ...check], { stdio: ["ignore", "ignore", "inherit"] });
-  rmSync(dump);
+  // ASCII is much quicker to read, and the bundler leaves patterns and tagged templates as they are.
+  const escaped = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync("dist/command.js", readFileSync("dist/command.js", "utf8").replace(/[\x80-\uffff]/g, escaped));
+}
+
+function saveBytecode() {
+  const [dump, faulty, page] = ["dist/typical.vcd", "dist/faulty.vcd", "dist/typical.html"];
+  writeAxiDump(dump, { buses: 2, cycles: 200 });
+  writeAxiDump(faulty, { cycles: 200, faultEvery: 10 });
+  const lists = [
+    [dump, "scripts/typical-check.fst"].map((path) => ["check", "--no-config", path]),
+    [["check", "--config", "scripts/typical-check.json", faulty, "--html", page]],
+  ];
+  const env = { ...process.env, RTD_CACHE: "dist/cache", GITHUB_ACTIONS: "" };
+  for (const runs of lists)
+    execFileSync(process.execPath, ["scripts/save-bytecode.mjs", JSON.stringify(runs)], { env, stdio: ["ignore", "ignore", "inherit"] });
+  for (const path of [dump, faulty, page, env.RTD_CACHE]) rmSync(path, { recursive: true });
 }
 
 mkdirSync("dist", { recursive: true });
@@ -106,6 +140,7 @@ await import("./compile-schemas.mjs");
 await prebuild();
 await bundleModules();
 await bundleCommand();
+saveBytecode();
 if (!process.argv.includes("--no-types")) {
   rmSync("dist/types", { recursive: true, force: true });
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--emitDeclarationOnly", "--noCheck"], {

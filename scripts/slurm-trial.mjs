@@ -13,7 +13,7 @@ import { ANSWER, handshakeDump } from "../test/farm/handshake.mjs";
 
 const DUMPS = 12;
 const STALLED = "runs/6.vcd";
-const command = fileURLToPath(new URL("../dist/rtd.js", import.meta.url));
+const command = fileURLToPath(new URL("../dist/rtd.cjs", import.meta.url));
 const call = (program, ...args) => execFileSync(program, args, { encoding: "utf8" }).trim();
 const workFolders = () => readdirSync(".").filter((name) => name.startsWith(".rtd-"));
 

@@ -17,7 +17,7 @@ export const long = process.argv.includes("--long");
 export const scale = process.argv.includes("--scale") ? Number(process.argv[process.argv.indexOf("--scale") + 1]) : 1;
 
 /** The command line of the built `rtd`. */
-export const rtd = (...args) => [process.execPath, join(root, "dist", "rtd.js"), ...args];
+export const rtd = (...args) => [process.execPath, join(root, "dist", "rtd.cjs"), ...args];
 
 /** Tells what is going on, apart from the results. */
 export const note = (text) => console.error(text);

@@ -2,12 +2,17 @@
 import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { lazy } from "./collections.js";
+
+const packageFolder = lazy(() => {
+  let folder = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder)) folder = dirname(folder);
+  return folder;
+});
 
 /** A path inside the installed package, such as `packagePath("dist", "scanner.wasm")`. */
 export function packagePath(...parts: string[]): string {
-  let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder)) folder = dirname(folder);
-  return join(folder, ...parts);
+  return join(packageFolder(), ...parts);
 }
 
 function isProgram(path: string): boolean {

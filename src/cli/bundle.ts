@@ -1,27 +1,34 @@
-// Starts the bundled command, from saved bytecode where this V8 can use it.
-import { createRequire } from "node:module";
+// Starts the bundled command, from saved bytecode where this V8 can use it. It is built as CommonJS, which Node starts
+// sooner than a module.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
 
-// Through `require`, since importing `node:fs` as a module also loads its streams and promises.
-const require = createRequire(import.meta.url);
-const { readFileSync }: typeof import("node:fs") = require("node:fs");
+/** The bundled command: a script, all in ASCII, whose value is a function that runs it. */
+const SOURCE = join(__dirname, "command.js");
 
-/** The bundled command: a script whose value is a function that runs it. */
-const SOURCE = new URL("command.js", import.meta.url);
+/** V8's bytecode for what a check runs; another version of V8 ignores it. A check of buses alone has less to load. */
+export function bytecodeFor(args: readonly string[]): string {
+  const isPlain = args[0] === "check" && !args.some((arg) => /\.rtd$|^--(html|flow|memory|param|config)/i.test(arg));
+  return join(__dirname, isPlain ? "buses.bytecode" : "command.bytecode");
+}
 
-/** V8's bytecode for what a check runs. Another version of V8 ignores it. */
-export const BYTECODE = new URL("command.bytecode", import.meta.url);
+/** Most runs use none of these, and so they are loaded on first use. */
+const SELDOM_USED = /^node:(child_process|os|worker_threads|zlib|crypto)$/;
+
+const requireLate = (name: string): unknown =>
+  SELDOM_USED.test(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
 
 function savedBytecode(): Buffer | undefined {
   try {
-    return readFileSync(BYTECODE);
+    return readFileSync(bytecodeFor(process.argv.slice(2)));
   } catch {
     return undefined;
   }
 }
 
-export function startCommand(): Script {
-  const script = new Script(readFileSync(SOURCE, "utf8"), { filename: SOURCE.href, cachedData: savedBytecode() });
-  script.runInThisContext()(require, SOURCE.href);
-  return script;
+export function loadCommand(): { readonly script: Script; run(): Promise<void> } {
+  const script = new Script(readFileSync(SOURCE, "latin1"), { filename: SOURCE, cachedData: savedBytecode() });
+  return { script, run: () => script.runInThisContext()(requireLate, pathToFileURL(SOURCE).href) };
 }

@@ -1,8 +1,7 @@
 // The command: gathers the subcommands, and turns errors and signals into exit statuses.
 import { readFileSync } from "node:fs";
-import { constants } from "node:os";
 import { Command, CommanderError } from "commander";
-import { errorCode, errorMessage, fileError, InputError, inert, packagePath } from "../base/index.js";
+import { errorMessage, InputError, inert, packagePath } from "../base/index.js";
 import { addCheckCommand } from "./check/command.js";
 import { addDemoCommand } from "./demo/command.js";
 import { addDiffCommand } from "./diff/command.js";
@@ -16,7 +15,7 @@ import { addReachCommand } from "./reach/command.js";
 import { addRenderCommand } from "./render/command.js";
 import { addSignalsCommand } from "./signals/command.js";
 import { addSimCommand } from "./sim/command.js";
-import { Status } from "./terminal.js";
+import { print, Status } from "./terminal.js";
 
 const OVERVIEW = `
 Examples:
@@ -31,7 +30,7 @@ Exit status: 0 all holds, 1 violated, 2 bad input or usage, 3 no answer.`;
 function buildProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
   const program = new Command("rtd").description(description).version(version).addHelpText("after", OVERVIEW);
-  program.exitOverride();
+  program.exitOverride().configureOutput({ writeOut: print });
   for (const add of [
     addCheckCommand,
     addLogCommand,
@@ -63,19 +62,12 @@ function reportError(error: unknown): void {
 }
 
 // Exiting, unlike dying of the signal, runs the clean-up of partial files and child processes.
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
-  process.on(signal, () => process.exit(128 + constants.signals[signal]));
+for (const [signal, number] of Object.entries({ SIGHUP: 1, SIGINT: 2, SIGTERM: 15 })) {
+  process.on(signal, () => process.exit(128 + number));
 }
-// A reader that has seen enough, such as `head`, does not change the verdict.
-process.stdout.on("error", (error) => {
-  if (errorCode(error) === "EPIPE") return;
-  reportError(fileError("standard output", error));
-  process.exit();
-});
-process.stderr.on("error", () => {});
 process.on("uncaughtException", (error) => {
   reportError(error);
   process.exit();
 });
 
-buildProgram().parseAsync().catch(reportError);
+export const finished = buildProgram().parseAsync().catch(reportError);

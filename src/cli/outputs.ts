@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import { errorMessage, InputError, lazy, writeWhole } from "../base/index.js";
 import type { Declared, Entry, Report } from "../report/index.js";
-import { warn } from "./terminal.js";
+import { print, printAside, warn } from "./terminal.js";
 
 export interface OutputFlags {
   readonly html?: string;
@@ -52,8 +52,8 @@ export async function writeOutputs(report: Report, flags: OutputFlags): Promise<
   const formats = await import("../report/index.js");
   if (annotate) {
     // The runner reads commands from both streams.
-    const stream = flags.json ? process.stderr : process.stdout;
-    stream.write(formats.annotationsOf(report, process.env.GITHUB_WORKSPACE || process.cwd(), flags));
+    const write = flags.json ? printAside : print;
+    write(formats.annotationsOf(report, process.env.GITHUB_WORKSPACE || process.cwd(), flags));
   }
   const viewed = lazy(async () => {
     const { command, entries } = formats.summarize(report);

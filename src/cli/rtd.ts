@@ -1,5 +1,5 @@
 #!/usr/bin/env node
 // The `rtd` program.
-import { startCommand } from "./bundle.js";
+import { loadCommand } from "./bundle.js";
 
-startCommand();
+loadCommand().run();

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
-export const command = join(root, "dist", "rtd.js");
+export const command = join(root, "dist", "rtd.cjs");
 
 /** Real dumps and worked examples lie beside the checkout; tests of them use `describe.skipIf(!hasShared)`. */
 export const shared = join(root, "..", "shared");

@@ -9,7 +9,7 @@ import { checkTraffic, parseFlow, parseMemory } from "../../transactions/index.j
 import { splitArguments } from "../diagrams.js";
 import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
-import { progressLine, usesColour, warn } from "../terminal.js";
+import { print, printAside, progressLine, usesColour, warn } from "../terminal.js";
 
 interface FarmFlags {
   readonly jobs?: number;
@@ -38,11 +38,11 @@ const REDRAW_MS = 150;
 
 /** Prints and saves the report of one dump or many, and returns the exit status. */
 export async function concludeCheck(report: FarmReport, flags: OutputFlags): Promise<number> {
-  process.stderr.write(formatRemarks(report));
+  printAside(formatRemarks(report));
   // For an empty shard, the advice on dumps with no bus would mislead.
   const results = (): string =>
     report.dumps?.length === 0 ? "" : formatReport(report, { ...flags, colour: usesColour(), remarks: false });
-  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : results() + formatDumps(report));
+  print(flags.json ? `${JSON.stringify(report)}\n` : results() + formatDumps(report));
   await writeOutputs(report, flags);
   return checkStatus(report, flags.strict);
 }

@@ -1,6 +1,6 @@
 // `rtd demo`, which has no flags.
 import type { Command } from "commander";
-import { Status, usesColour } from "../terminal.js";
+import { printLine, Status, usesColour } from "../terminal.js";
 
 export function addDemoCommand(program: Command): void {
   program
@@ -8,7 +8,7 @@ export function addDemoCommand(program: Command): void {
     .description("simulate, check and prove the bundled master-slave system, sound and with a seeded bug")
     .action(async () => {
       const { runDemo } = await import("../../demo/index.js");
-      const isRight = await runDemo({ log: console.log, colour: usesColour() });
+      const isRight = await runDemo({ log: printLine, colour: usesColour() });
       process.exitCode = isRight ? Status.holds : Status.violated;
     });
 }

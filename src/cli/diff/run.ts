@@ -2,7 +2,7 @@
 import { formatDiff } from "../../report/index.js";
 import { diffDumps } from "../../transactions/index.js";
 import { type BusFlags, busOptionsOf } from "../log/run.js";
-import { Status, usesColour, warn } from "../terminal.js";
+import { print, Status, usesColour, warn } from "../terminal.js";
 
 export interface DiffFlags extends BusFlags {
   readonly ignore?: readonly string[];
@@ -14,6 +14,6 @@ const STATUSES = { same: Status.holds, different: Status.violated, unknown: Stat
 export async function runDiff(a: string, b: string, flags: DiffFlags): Promise<number> {
   const report = await diffDumps(a, b, { ...(await busOptionsOf(flags)), ignore: flags.ignore });
   for (const warning of report.warnings) warn(warning);
-  process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : formatDiff(report, { colour: usesColour() }));
+  print(flags.json ? `${JSON.stringify(report)}\n` : formatDiff(report, { colour: usesColour() }));
   return STATUSES[report.verdict];
 }

@@ -5,7 +5,7 @@ import { loadProtocol, vetProtocolText } from "../../bind/index.js";
 import { DiagramError, type DiagramFile, formatProblem, LIMITS, parseDiagrams } from "../../diagram/index.js";
 import { refuseUnused } from "../../project/index.js";
 import type { DiagramFlags } from "../flags.js";
-import { Status, warn } from "../terminal.js";
+import { printLine, Status, warn } from "../terminal.js";
 
 export function runLint(paths: readonly string[], { param: params, protocol: protocols = [] }: DiagramFlags): number {
   const loadFile = (file: string): DiagramFile => {
@@ -36,7 +36,7 @@ export function runLint(paths: readonly string[], { param: params, protocol: pro
     for (const doubt of paths.includes(file) ? diagrams.flatMap((diagram) => failsOnlyOnUnknown(diagram)) : [])
       warn(formatProblem(doubt));
     const leftOut = off.length > 0 ? `, and ${off.length} off until a param is set` : "";
-    console.log(printable(`${file}: ${counted(diagrams.length, "diagram")} well formed${leftOut}`));
+    printLine(printable(`${file}: ${counted(diagrams.length, "diagram")} well formed${leftOut}`));
   }
   return sound.length === loaders.length ? Status.holds : Status.badInput;
 }

@@ -1,6 +1,5 @@
 // Runs `rtd log`: prints what the library hands over, as fast as the reader takes it.
-import { writeSync } from "node:fs";
-import { errorCode, fileError, printable } from "../../base/index.js";
+import { printable } from "../../base/index.js";
 import { loadProject } from "../../project/index.js";
 import { formatStatistics, TransactionTable } from "../../report/index.js";
 import {
@@ -12,7 +11,7 @@ import {
   logDumpAsCsv,
 } from "../../transactions/index.js";
 import type { BindingFlags, DiagramFlags } from "../flags.js";
-import { Status, warn } from "../terminal.js";
+import { print, Status, warn } from "../terminal.js";
 
 export interface BusFlags extends DiagramFlags, BindingFlags {
   readonly bus?: readonly string[];
@@ -28,22 +27,6 @@ export interface LogFlags extends BusFlags {
 }
 
 const CHUNK_CHARACTERS = 1 << 16;
-const pause = new Int32Array(new SharedArrayBuffer(4));
-
-/** Waits for a slow reader, where `process.stdout` would keep the whole log in memory. False once there is none. */
-function print(data: string | Uint8Array): boolean {
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += writeSync(1, bytes, done);
-    } catch (error) {
-      if (errorCode(error) === "EPIPE") return false;
-      if (errorCode(error) !== "EAGAIN") throw fileError("standard output", error);
-      Atomics.wait(pause, 0, 0, 1);
-    }
-  }
-  return true;
-}
 
 /** Buses are found as `rtd check` finds them, with the project file's names and params. */
 export async function busOptionsOf(flags: BusFlags): Promise<LogOptions & DiffOptions> {

@@ -6,7 +6,7 @@ import { type MonitorsForOptions, monitorsFor } from "../../monitor/index.js";
 import { loadDiagramFiles, splitArguments } from "../diagrams.js";
 import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { type RtlFlags, rtlSources } from "../rtl.js";
-import { warn } from "../terminal.js";
+import { print, printLine, warn } from "../terminal.js";
 
 export interface MonitorFlags extends DiagramFlags, BindingFlags, RtlFlags {
   readonly output?: string;
@@ -78,7 +78,7 @@ export async function runMonitor(paths: readonly string[], flags: MonitorFlags):
   const output = flags.output === "-" ? undefined : flags.output;
   if (output !== undefined) refuseOverwriting(output, [...paths, ...(flags.fileList ?? []), ...(flags.protocol ?? [])]);
   const { verilog, monitors, tops, notes, remarks, warnings } = await monitorsFor(optionsOf(paths, flags));
-  if (output === undefined) process.stdout.write(verilog);
+  if (output === undefined) print(verilog);
   else writeWhole(output, verilog);
 
   for (const warning of warnings) warn(warning);
@@ -86,5 +86,5 @@ export async function runMonitor(paths: readonly string[], flags: MonitorFlags):
     console.error(`note: ${printable(note)}`);
   if (output === undefined) return;
   const use = flags.bind === undefined ? `instantiate ${tops.join(", ")}` : `each is bound to ${flags.bind}`;
-  console.log(`Wrote ${counted(monitors.length, "monitor")} to ${output}; ${use}`);
+  printLine(`Wrote ${counted(monitors.length, "monitor")} to ${output}; ${use}`);
 }

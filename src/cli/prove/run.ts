@@ -10,7 +10,7 @@ import { loadDiagramFiles, splitArguments } from "../diagrams.js";
 import type { BindingFlags, DiagramFlags } from "../flags.js";
 import { type OutputFlags, writeOutputs } from "../outputs.js";
 import { type RtlFlags, rtlSources } from "../rtl.js";
-import { progressLine, usesColour, warn } from "../terminal.js";
+import { print, progressLine, usesColour, warn } from "../terminal.js";
 
 interface ProveFlags extends RtlFlags, DiagramFlags, BindingFlags, OutputFlags, Omit<ProveOptions, "assume"> {
   readonly assume?: readonly string[];
@@ -19,7 +19,7 @@ interface ProveFlags extends RtlFlags, DiagramFlags, BindingFlags, OutputFlags, 
 
 export function printProof(report: ProveReport, { json, strict, verbose }: OutputFlags): void {
   for (const warning of report.warnings) warn(warning);
-  process.stdout.write(
+  print(
     json ? `${JSON.stringify(report)}\n` : formatProof(report, { colour: usesColour(), strict, verbose }),
   );
 }

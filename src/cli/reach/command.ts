@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import type { ReachOptions } from "../../reach/index.js";
 import { collect, collectAssignment, wholeNumber } from "../flags.js";
 import { addRtlFlags, type RtlFlags, rtlSources } from "../rtl.js";
-import { progressLine, Status } from "../terminal.js";
+import { printLine, progressLine, Status } from "../terminal.js";
 
 const EXAMPLES = `
 Examples:
@@ -28,7 +28,7 @@ async function reach(files: string[], flags: ReachFlags): Promise<void> {
     onProgress: (progress) =>
       line.show([...engines.set(progress.engine, describeProgress(progress)).values()].join(" | ")),
   }).finally(() => line.clear());
-  console.log(flags.json ? JSON.stringify(report, null, 2) : describeReach(report, flags));
+  printLine(flags.json ? JSON.stringify(report, null, 2) : describeReach(report, flags));
   const statuses = { pass: Status.holds, fail: Status.violated, vacuous: Status.noAnswer, unknown: Status.noAnswer };
   process.exitCode = statuses[report.verdict];
 }

@@ -1,4 +1,5 @@
 // Runs `rtd render`: picks the diagrams, and writes them to a file, a folder or standard output.
+import { print } from "../terminal.js";
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, nearestNames, readText, writeWhole } from "../../base/index.js";
@@ -67,7 +68,7 @@ export function runRender(files: readonly string[], flags: RenderFlags): void {
     throw new InputError(`${output}: rtd draws SVG; name the file .svg, and convert that`);
   const own = files.map((file) => ({ file, text: readText(file, LIMITS.fileBytes) }));
   const subjects = load([...own, ...protocol.map((name) => resolveProtocol(name))], flags);
-  if (!output) process.stdout.write(rendered(subjects, format));
+  if (!output) print(rendered(subjects, format));
   else if (/[/\\]$/.test(output) || (existsSync(output) && statSync(output).isDirectory())) {
     const names = new Names();
     for (const subject of subjects) {

@@ -2,7 +2,7 @@
 import { printable, signalPath, walkSignals } from "../../base/index.js";
 import { chosenScope } from "../../bind/index.js";
 import { openDump } from "../../trace/index.js";
-import { warn } from "../terminal.js";
+import { print, warn } from "../terminal.js";
 
 export interface SignalsFlags {
   readonly scope?: string;
@@ -25,8 +25,8 @@ export async function runSignals(path: string, flags: SignalsFlags): Promise<voi
       enumeration:
         signal.enumeration && Object.fromEntries([...signal.enumeration].map(([name, value]) => [name, String(value)])),
     }));
-    process.stdout.write(`${JSON.stringify({ format: 1, signals: entries })}\n`);
+    print(`${JSON.stringify({ format: 1, signals: entries })}\n`);
   } else {
-    process.stdout.write(signals.map((signal) => `${printable(signalPath(signal))}\n`).join(""));
+    print(signals.map((signal) => `${printable(signalPath(signal))}\n`).join(""));
   }
 }

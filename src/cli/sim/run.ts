@@ -2,7 +2,7 @@
 import { counted, formatDuration } from "../../base/index.js";
 import { DEFAULT_DUMP_BYTES, DEFAULT_NANOSECONDS, type Simulation, type Simulator, simulate } from "../../sim/index.js";
 import { type RtlFlags, rtlSources } from "../rtl.js";
-import { Status } from "../terminal.js";
+import { printLine, Status } from "../terminal.js";
 
 export interface SimFlags extends RtlFlags {
   readonly output: string;
@@ -42,10 +42,10 @@ export async function runSim(words: readonly string[], flags: SimFlags): Promise
     ...rtlSources(files, flags),
     ...{ output, simulator, cycles, seed, clocks: clock, resets: reset, resetCycles, until },
     plusargs: words.filter((word) => word.startsWith("+")),
-    onLine: json ? console.error : console.log,
+    onLine: json ? console.error : printLine,
   });
-  if (!json && simulation.reader) console.log(`read by ${simulation.reader}`);
-  if (json) console.log(JSON.stringify({ format: 1, command: "sim", dump: output, ...simulation }, undefined, 2));
-  else console.log(`${describeSimulation(simulation)}${describeEnding(simulation, until)} and wrote ${output}.`);
+  if (!json && simulation.reader) printLine(`read by ${simulation.reader}`);
+  if (json) printLine(JSON.stringify({ format: 1, command: "sim", dump: output, ...simulation }, undefined, 2));
+  else printLine(`${describeSimulation(simulation)}${describeEnding(simulation, until)} and wrote ${output}.`);
   process.exitCode = simulation.ending === "failed" ? Status.violated : Status.holds;
 }
