@@ -3,26 +3,31 @@ import { deepStrictEqual } from "node:assert";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bundleSources } from "../bundle-sources.mjs";
-import { writeAxiDump } from "./axi-dump.mjs";
+import { axiDump } from "./generated.mjs";
 import { checkCommand, passedReport, sizeOf } from "./checking.mjs";
 import { busAmongOthers } from "./scan/dumps.mjs";
 import { cached, compare, formatMegabytes, formatSeconds, markdownTable, root, run, scale } from "./support.mjs";
 
 const PACKINGS = { LZ4: "--fourpack", zlib: "--zlibpack" };
 
-/** Does what fst/read.c does, with our reader. */
+/** Does what fst/read.c does, with our reader. It is CommonJS, as the command is. */
 const READER = `
+import { writeSync } from "node:fs";
 import { walkSignals } from "./src/base/index.ts";
 import { openDump } from "./src/trace/index.ts";
 const [path, prefix] = process.argv.slice(2);
-const dump = await openDump(path);
-const signals = [...walkSignals(dump.root)].filter(({ name }) => name.startsWith(prefix));
 let total = 0;
-await dump.read([...new Set(signals.flatMap(({ pieces }) => pieces))], (records) => {
-  for (let at = 0; at < records.length; at += 3) total += records[at] >= 0;
+function count(records) {
+  let others = 0;
+  for (let at = 0; at < records.length; at += 3) others += records[at] >>> 31;
+  total += records.length / 3 - others;
   return true;
-});
-console.log(total);`;
+}
+openDump(path).then(async (dump) => {
+  const signals = [...walkSignals(dump.root)].filter(({ name }) => name.startsWith(prefix));
+  await dump.read([...new Set(signals.flatMap(({ pieces }) => pieces))], count);
+  writeSync(1, String(total));
+});`;
 
 /** Debian's Verilator carries the source of GTKWave's library. */
 function buildPeer(output) {
@@ -35,7 +40,7 @@ function buildPeer(output) {
 }
 
 const peer = cached("fst-read", buildPeer);
-const reader = fileURLToPath(await bundleSources(READER, join(root, "dist", "fst-read.js")));
+const reader = fileURLToPath(await bundleSources(READER, join(root, "dist", "fst-read.cjs")));
 const countsOf = (result) => passedReport(result).results.map(({ diagram, passed, open }) => [diagram, passed, open]);
 
 function row(work, vcd, packing) {
@@ -64,13 +69,13 @@ function row(work, vcd, packing) {
 }
 
 const cycles = Math.round(20_000 * scale);
-const manyBuses = cached(`fst-buses-${cycles}.vcd`, (path) => writeAxiDump(path, { buses: 100, cycles }));
 console.log(
   markdownTable(
     ["dump", "our reader", "GTKWave's", "ratio", "`rtd check`, FST", "VCD", "ratio", "peak memory"],
     [
       ...Object.keys(PACKINGS).map((packing) => row("one bus among 1,000 signals", busAmongOthers(scale), packing)),
-      row("100 buses", manyBuses, "LZ4"),
+      row("one bus alone", axiDump({ cycles: 100 * cycles }), "LZ4"),
+      row("100 buses", axiDump({ buses: 100, cycles }), "LZ4"),
     ],
   ),
 );
