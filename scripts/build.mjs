@@ -129,7 +129,10 @@ function saveBytecode() {
   ];
   const env = { ...process.env, RTD_CACHE: "dist/cache", GITHUB_ACTIONS: "" };
   for (const runs of lists)
-    execFileSync(process.execPath, ["scripts/save-bytecode.mjs", JSON.stringify(runs)], { env, stdio: ["ignore", "ignore", "inherit"] });
+    execFileSync(process.execPath, ["scripts/save-bytecode.mjs", JSON.stringify(runs)], {
+      env,
+      stdio: ["ignore", "ignore", "inherit"],
+    });
   for (const path of [dump, faulty, page, env.RTD_CACHE]) rmSync(path, { recursive: true });
 }
 

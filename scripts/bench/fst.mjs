@@ -3,8 +3,8 @@ import { deepStrictEqual } from "node:assert";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bundleSources } from "../bundle-sources.mjs";
-import { axiDump } from "./generated.mjs";
 import { checkCommand, passedReport, sizeOf } from "./checking.mjs";
+import { axiDump } from "./generated.mjs";
 import { busAmongOthers } from "./scan/dumps.mjs";
 import { cached, compare, formatMegabytes, formatSeconds, markdownTable, root, run, scale } from "./support.mjs";
 

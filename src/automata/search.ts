@@ -24,6 +24,7 @@ const MOST_GATES = 100_000;
 const MOST_BDD_NODES = 60_000;
 const BDD_BYTES = 2 ** 24;
 const RANDOM_STEPS = 48;
+const STEADY_LANES = -1 << 16;
 /** A timer counts this far. Any higher reading may be reached, or not, on any step from there on. */
 const LONGEST_COUNTED = 31n;
 
@@ -163,9 +164,13 @@ export class Search {
       return seed;
     };
     for (let step = 0; step < RANDOM_STEPS; step++) {
-      // Only a quarter of the runs see an x, since one ends most transactions at once.
-      for (const input of this.aig.inputs)
-        evaluator.setLanes(input, this.unknownInputs.has(input) ? random() & random() & 0xff : random());
+      for (const input of this.aig.inputs) {
+        // Only a quarter of the runs see an x, since one ends most transactions at once.
+        const noise = this.unknownInputs.has(input) ? random() & random() & 0xff : random();
+        // In half of them inputs seldom change, so that bounds run out and values stay equal.
+        const kept = step === 0 ? 0 : ~(random() & random() & random()) & STEADY_LANES;
+        evaluator.setLanes(input, (evaluator.lanes(input) & kept) | (noise & ~kept));
+      }
       evaluator.propagate();
       if (evaluator.lanes(goal) !== 0) return true;
       evaluator.advance();

@@ -44,6 +44,7 @@ export const Op = {
   f64Sub: 0xa1,
   f64Min: 0xa4,
   f64Max: 0xa5,
+  i32TruncF64U: 0xab,
 } as const;
 
 /** Vector instructions, each to be written with `vector`. */

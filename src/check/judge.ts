@@ -44,10 +44,17 @@ function flawsOf({ binding: { diagram, protocol }, code: { kernel } }: Rule): Fl
   const known = flawsByKernel.get(kernel) ?? new Map<Diagram, Flaws>();
   flawsByKernel.set(kernel, known);
   const shapes: ReadonlyMap<string, Shape> = kernel.shapes;
-  return cached(known, diagram, () => ({
-    cannotFail: lazy(() => cannotFail(diagram, shapes)),
-    warnings: lazy(() => [...staticWarnings({ diagram }, shapes), ...failsOnlyOnUnknown(diagram, shapes)]),
-  }));
+  return cached(known, diagram, () => {
+    // Nearly every diagram can fail on known values, which answers both questions in the smaller search.
+    const isSound = lazy(() => !cannotFail(diagram, shapes, { twoState: true }));
+    return {
+      cannotFail: lazy(() => (isSound() ? undefined : cannotFail(diagram, shapes))),
+      warnings: lazy(() => [
+        ...staticWarnings({ diagram }, shapes),
+        ...(isSound() ? [] : failsOnlyOnUnknown(diagram, shapes)),
+      ]),
+    };
+  });
 }
 
 /** A transaction that the default trigger began on an idle bus, and that has seen nothing since, was never asked for. */

@@ -1,6 +1,6 @@
 // How another part of the library watches a bus in the checker's own pass: it names expressions, and is given rows.
 import type { Binding, Bus } from "../bind/index.js";
-import type { Signal } from "../trace/index.js";
+import type { Dump, Signal } from "../trace/index.js";
 
 /** A diagram whose waves are only sampled. Buses of one kind should share the `Diagram` and `events` objects. */
 export interface Probe {
@@ -32,6 +32,6 @@ export interface Observer {
 /** Called once the buses are settled. `copies` has those that so far seem to repeat another, each with that one. */
 export type Observe = (
   buses: readonly Bus<Signal>[],
-  dump: { readonly path: string; readonly timescale: bigint | undefined },
+  dump: Pick<Dump, "path" | "timescale" | "root">,
   copies: ReadonlyMap<Bus<Signal>, Bus<Signal>>,
 ) => Observer | undefined;

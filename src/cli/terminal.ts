@@ -6,7 +6,9 @@ export const Status = { holds: 0, violated: 1, badInput: 2, noAnswer: 3 } as con
 
 /** Node loads its streams when one is first touched, which a file or a pipe can do without. */
 const terminalOf = (descriptor: number, name: "stdout" | "stderr"): (() => NodeJS.WriteStream | undefined) =>
-  lazy(() => (fstatSync(descriptor).isCharacterDevice() && process[name].isTTY ? process[name].on("error", () => {}) : undefined));
+  lazy(() =>
+    fstatSync(descriptor).isCharacterDevice() && process[name].isTTY ? process[name].on("error", () => {}) : undefined,
+  );
 
 const [outputTerminal, errorTerminal] = [terminalOf(1, "stdout"), terminalOf(2, "stderr")];
 const pause = lazy(() => new Int32Array(new SharedArrayBuffer(4)));

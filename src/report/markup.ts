@@ -8,6 +8,7 @@ export type Content = Markup | string | number | false | undefined | readonly Co
 
 // Controls, lone surrogates and non-characters are not allowed in XML; direction marks would reorder what follows.
 const UNPRINTABLE = /[^\P{Cc}\n\t]|[\p{Cs}\ufffe\uffff\u202a-\u202e\u2066-\u2069]/gu;
+const PLAIN = /^[ !#-%'-;=?-~]*$/;
 const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 
 /** Spells out the characters that cannot be shown, as `\u001b`. */
@@ -18,11 +19,15 @@ export function spellOut(text: string): string {
 function written(content: Content): string {
   if (content instanceof Markup) return content.text;
   if (content === false || content === undefined) return "";
+  if (typeof content === "number") return String(content);
+  if (typeof content === "string" && PLAIN.test(content)) return content;
   if (Array.isArray(content)) return content.map(written).join("");
   return spellOut(String(content)).replace(/[&<>"]/g, (character) => ENTITIES[character]);
 }
 
 /** A template in which every value is text unless it is itself `Markup`. Attributes must stand in double quotes. */
 export function markup(parts: TemplateStringsArray, ...values: Content[]): Markup {
-  return new Markup(parts.reduce((text, part, index) => text + written(values[index - 1]) + part));
+  let text = parts[0];
+  for (let index = 0; index < values.length; index++) text += written(values[index]) + parts[index + 1];
+  return new Markup(text);
 }

@@ -2,7 +2,7 @@
 // that led to each failure, and for a page, what each bus carried.
 import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { InputError, scopePath } from "../base/index.js";
+import { InputError, scopePath, sum } from "../base/index.js";
 import { describeSources } from "../bind/index.js";
 import {
   type BusTraffic,
@@ -29,8 +29,8 @@ export interface TrafficOptions extends CheckOptions {
   readonly traffic?: boolean;
 }
 
-/** A VCD of this size makes a thread worth starting, and a packed dump of a tenth of it. */
-const THREAD_BYTES = 16 * 2 ** 20;
+/** This much of a VCD makes a thread worth starting, if it is all the buses' own, and of a packed dump a tenth of it. */
+const THREAD_BYTES = 24 * 2 ** 20;
 const PLAIN = { extras: false, responseStalls: false };
 
 /** A flow or a memory, with its buses found. */
@@ -136,7 +136,7 @@ class Pass implements Watcher {
     readonly found: FoundBuses,
     private readonly options: TrafficOptions,
     private readonly follows: boolean | Tasks["wanted"],
-    private readonly thread?: TaskThread,
+    private readonly threadFor?: (share: number) => TaskThread | undefined,
   ) {
     const { flows = [], memories = [] } = options;
     const buses = found.all.filter(({ name }) => (typeof follows === "object" ? follows.has(name) : follows));
@@ -149,7 +149,7 @@ class Pass implements Watcher {
   }
 
   begin(buses: readonly SampledBus[]): void {
-    const { found, options, follows, thread } = this;
+    const { found, options, follows } = this;
     const tasks: Tasks = {
       settings: { timescale: found.timescale, maxFailures: (options.maxFailures ?? DEFAULT_MAX_FAILURES) || Infinity },
       scoreboards: this.subjects.map((subject) => ({
@@ -166,6 +166,8 @@ class Pass implements Watcher {
     } catch (error) {
       throw error instanceof InputError ? new InputError(`${found.trace}: ${error.message}`) : error;
     }
+    const signals = sum(this.probes.map(({ bus }) => bus.sources.size));
+    const thread = this.threadFor?.(Math.min(1, signals / found.signalCount()));
     if (thread?.begin(tasks)) this.runner = thread;
   }
 
@@ -240,11 +242,15 @@ export async function checkTraffic(path: string, options: TrafficOptions = {}): 
   const size = fileSize(path);
   const followsAll = traffic || size === undefined;
   const hasTasks = followsAll || flows.length + memories.length > 0;
-  const thread = hasTasks && isWorthAThread(path, size ?? 0, options) ? new TaskThread() : undefined;
+  let thread: TaskThread | undefined;
+  const threadFor = (share: number): TaskThread | undefined => {
+    if (isWorthAThread(path, share * (size ?? 0), options)) thread ??= new TaskThread();
+    return thread;
+  };
   try {
     let pass: Pass | undefined;
     const report = await checkWatched(path, checkOptions, (found) => {
-      pass = hasTasks ? new Pass(found, options, followsAll, thread) : undefined;
+      pass = hasTasks ? new Pass(found, options, followsAll, threadFor) : undefined;
       return pass;
     });
     if (!pass) return { ...report, results: await explainByReading(path, checkOptions, report.results) };

@@ -1,5 +1,5 @@
 // The seam with the checker: a watcher names probes once the buses are found, and is given their rows in the checker's pass.
-import { ASSUMED_TICK, formatDuration, InputError } from "../base/index.js";
+import { ASSUMED_TICK, formatDuration, InputError, sum, walkScopes } from "../base/index.js";
 import type { Bus } from "../bind/index.js";
 import { type CheckOptions, type CheckReport, checkDump, type Observe, type Selection } from "../check/index.js";
 import type { Signal } from "../trace/index.js";
@@ -12,6 +12,8 @@ export class FoundBuses {
   readonly timescale: string | undefined;
   /** Femtoseconds. */
   readonly tick: bigint;
+  /** How many signals the dump has. */
+  readonly signalCount: () => number;
 
   constructor(
     readonly all: readonly Bus<Signal>[],
@@ -19,6 +21,7 @@ export class FoundBuses {
     readonly copies: ReadonlyMap<Bus<Signal>, Bus<Signal>>,
   ) {
     this.trace = dump.path;
+    this.signalCount = () => sum([...walkScopes(dump.root)].map(({ signals }) => signals.size));
     this.timescale = dump.timescale === undefined ? undefined : formatDuration(dump.timescale);
     this.tick = dump.timescale ?? ASSUMED_TICK;
   }

@@ -6,11 +6,14 @@ export const COUNTERS = 2;
 /** When a label was placed, in doubles: the count of steps or ticks, and the two halves of the dump's time. */
 export const STAMP_DOUBLES = 3;
 
+/** Under coverage, a rule of two labels counts its own latencies below this many steps, each in a double. */
+export const COUNTED_LATENCIES = 32;
+
 /** What code tells of, with the index of a rule and one word. */
 export const Event = {
   /** The word is a `Phase`. The transaction is still as it was before the step. */
   failed: 0,
-  /** Only under coverage. */
+  /** Only under coverage, and not if the rule has counted the latency itself. */
   passed: 1,
   /** A rule that may have many transactions has work. The word has 1 for abort, and 2 for begin. */
   overlapping: 2,

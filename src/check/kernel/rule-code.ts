@@ -15,7 +15,7 @@ import { Op } from "../../base/index.js";
 import { Clock, Head } from "./addresses.js";
 import { type Bits, bit, bitsOf } from "./bits.js";
 import { Evaluator, Wires } from "./evaluator.js";
-import { COUNTERS, Event, Outcome, Phase, STAMP_DOUBLES } from "./layout.js";
+import { COUNTED_LATENCIES, COUNTERS, Event, Outcome, Phase, STAMP_DOUBLES } from "./layout.js";
 import type { Member } from "./merge.js";
 import type { Routine, Store } from "./routine.js";
 import { type Allocator, Field } from "./state.js";
@@ -74,6 +74,8 @@ export class RuleCode {
   /** What its timers count in, and what its stamps count in. */
   readonly nowAt: number;
   readonly stepsAt: number;
+  /** Its `COUNTED_LATENCIES`, if it has them. */
+  readonly latenciesAt: number | undefined;
   /** For each variable, whether it has taken a known bit. */
   private readonly knownAt: number;
   private readonly fields = new Map<string, Field>();
@@ -104,6 +106,8 @@ export class RuleCode {
     this.timersAt = allocator.doubles(this.doubles);
     this.stampsAt = this.timersAt + 8 * transaction.timers.length;
     this.longestAt = allocator.doubles(1);
+    const isSimple = diagram.clock && !diagram.tick && automaton.mostOpen === 1 && transaction.locators.length === 2;
+    if (kernel.options.coverage && isSimple) this.latenciesAt = allocator.doubles(COUNTED_LATENCIES);
     this.nowAt = diagram.tick ? allocator.doubles(1) : Head.now;
     this.stepsAt = diagram.tick ? this.nowAt : Head.steps;
     [this.openAt, this.outcomeAt] = [allocator.words(1), allocator.words(1)];
@@ -313,7 +317,7 @@ export class RuleCode {
       if (phase === Phase.open && automaton.mustFinish) this.writeLongest(routine);
       if (kernel.options.coverage && locators.length > 1) {
         this.writeStamps(routine, phase);
-        routine.tell(Event.passed, this.index);
+        this.writeLatency(routine);
       }
       routine.store(this.nextOf(automaton.learned, phase));
       close();
@@ -332,6 +336,21 @@ export class RuleCode {
     const { words } = this.kernel;
     const at = this.countersAt + 8 * counter;
     routine.set(at, words.arithmetic(Op.f64Add, words.loadDouble(BASE, at), words.double(1)));
+  }
+
+  private writeLatency(routine: Routine): void {
+    const { latenciesAt: offset, kernel } = this;
+    const { words } = kernel;
+    const tell = (): void => routine.tell(Event.passed, this.index);
+    const [start, end] = [0, 1].map((label) => words.loadDouble(BASE, this.stampsAt + 8 * STAMP_DOUBLES * label));
+    const latency = words.arithmetic(Op.f64Sub, end, start);
+    if (offset === undefined) tell();
+    else
+      routine.when(words.atLeast(latency, words.double(COUNTED_LATENCIES)), tell, () => {
+        const pointer = words.sum("+", BASE, words.shift(words.truncated(latency), 3));
+        const value = words.arithmetic(Op.f64Add, words.loadDouble(pointer, offset), words.double(1));
+        routine.store([{ pointer, offset, value }]);
+      });
   }
 
   private writeLongest(routine: Routine): void {

@@ -252,6 +252,11 @@ export class Words {
     return this.add(op, [x, y], 0, -1);
   }
 
+  /** The word of a double that is a small whole number. */
+  truncated(x: Word): Word {
+    return this.add(Op.i32TruncF64U, [x], 0, -1);
+  }
+
   /** 1 if one double is at least the other. */
   atLeast(x: Word, y: Word): Word {
     return this.add(Op.f64Ge, [x, y], 0, 1);

@@ -1,7 +1,7 @@
 // The latencies and the orders of the transactions that pass.
 import { cached } from "../../base/index.js";
 import type { Dependency } from "../../diagram/index.js";
-import { STAMP_DOUBLES } from "../kernel/layout.js";
+import { COUNTED_LATENCIES, STAMP_DOUBLES } from "../kernel/layout.js";
 import type { Coverage, Latency } from "../results.js";
 import { MILLIONTHS, ticksBetween } from "./times.js";
 import type { Cells } from "./transaction.js";
@@ -17,9 +17,9 @@ class Histogram {
   /** Small whole numbers are counted here first, which is much faster. */
   private readonly small = new Float64Array(64);
 
-  add(value: number): void {
-    if (value < this.small.length && value === (value | 0)) this.small[value]++;
-    else this.include(value, 1);
+  add(value: number, count = 1): void {
+    if (value < this.small.length && value === (value | 0)) this.small[value] += count;
+    else this.include(value, count);
   }
 
   private include(value: number, count: number): void {
@@ -55,6 +55,8 @@ export class CoverageCollector {
   private readonly orders = new Map<string, { count: number }>();
   /** The order of the latest transaction, which most repeat: its labels, and which came with the one before. */
   private latest: { readonly ats: number[]; readonly ties: boolean[]; readonly tally: { count: number } } | undefined;
+  /** The latencies that the kernel counts, until they are taken over. */
+  private counted: Float64Array | undefined;
   private readonly countsSteps: boolean;
   /** The femtoseconds in one of the dump's ticks. */
   private readonly tick: number;
@@ -64,6 +66,8 @@ export class CoverageCollector {
     this.doubles = machine.doubles;
     this.tick = Number(machine.policy.tick);
     this.countsSteps = Boolean(diagram.clock || diagram.tick);
+    const { latenciesAt } = code;
+    if (latenciesAt) this.counted = new Float64Array(machine.doubles.buffer, base + latenciesAt, COUNTED_LATENCIES);
     const first = (base + code.stampsAt) >> 3;
     this.labels = transaction.locators.map(({ label }, index) => ({ label, at: first + STAMP_DOUBLES * index }));
     const stampOf = (label: string): number => this.labels.find((entry) => entry.label === label)?.at ?? 0;
@@ -88,7 +92,20 @@ export class CoverageCollector {
     this.latest.tally.count++;
   }
 
+  /** Takes over what the kernel has counted. What it counts after this is left out. */
+  close(): void {
+    const [first, second] = this.labels;
+    for (const [steps, count] of this.counted?.entries() ?? []) {
+      if (count === 0) continue;
+      for (const { from, to, histogram } of this.latencies) histogram.add(steps && Math.sign(to - from) * steps, count);
+      cached(this.orders, `${first.label} ${steps > 0 ? "<" : "="} ${second.label}`, () => ({ count: 0 })).count +=
+        count;
+    }
+    this.counted = undefined;
+  }
+
   coverage(): Coverage {
+    this.close();
     const amount = (bound: bigint | undefined): number | undefined =>
       bound === undefined ? undefined : Number(bound) / (this.countsSteps ? 1 : this.tick);
     return {

@@ -142,6 +142,7 @@ export class Rule implements Cells {
     const time = formatTime(this.machine.timeText, this.machine.policy.timescale);
     this.problem = `diagram ${diagram.name} in ${bus ?? scope} was not checked beyond ${time}: ${reason}`;
     this.finalCounts = this.counts;
+    this.coverage?.close();
     this.overlapping?.clear();
   }
 

@@ -1,8 +1,9 @@
 // Runs `rtd import`: writes the diagram, and prints the notes.
-import { print } from "../terminal.js";
+
 import { resolve } from "node:path";
 import { InputError, printable, readText, writeWhole } from "../../base/index.js";
 import { IMPORT_LIMITS, type ImportOptions, importWaveDrom } from "../../wavedrom/index.js";
+import { print } from "../terminal.js";
 
 export function runImport(file: string, { output, ...options }: ImportOptions & { readonly output?: string }): void {
   if (output && resolve(output) === resolve(file))

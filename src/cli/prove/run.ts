@@ -19,9 +19,7 @@ interface ProveFlags extends RtlFlags, DiagramFlags, BindingFlags, OutputFlags, 
 
 export function printProof(report: ProveReport, { json, strict, verbose }: OutputFlags): void {
   for (const warning of report.warnings) warn(warning);
-  print(
-    json ? `${JSON.stringify(report)}\n` : formatProof(report, { colour: usesColour(), strict, verbose }),
-  );
+  print(json ? `${JSON.stringify(report)}\n` : formatProof(report, { colour: usesColour(), strict, verbose }));
 }
 
 /** The flags are vetted already, so a param that no protocol takes has gone to the user's own files. */

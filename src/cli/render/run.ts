@@ -1,5 +1,5 @@
 // Runs `rtd render`: picks the diagrams, and writes them to a file, a folder or standard output.
-import { print } from "../terminal.js";
+
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, nearestNames, readText, writeWhole } from "../../base/index.js";
@@ -9,6 +9,7 @@ import { refuseUnused } from "../../project/index.js";
 import { svgOf } from "../../report/index.js";
 import { identifier, Names, WaveDromWriter } from "../../wavedrom/index.js";
 import type { DiagramFlags } from "../flags.js";
+import { print } from "../terminal.js";
 
 interface RenderFlags extends DiagramFlags {
   readonly output?: string;
