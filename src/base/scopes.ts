@@ -14,9 +14,9 @@ export interface NamedSignal<S> {
 
 /** The names from the top down, joined by dots; empty for the root. */
 export function scopePath<S>(scope: ScopeOf<S>): string {
-  const names: string[] = [];
-  for (let inner = scope; inner.parent; inner = inner.parent) names.push(inner.name);
-  return names.reverse().join(".");
+  let path = scope.parent ? scope.name : "";
+  for (let outer = scope.parent; outer?.parent; outer = outer.parent) path = `${outer.name}.${path}`;
+  return path;
 }
 
 export function signalPath<S>(signal: NamedSignal<S>): string {

@@ -1,5 +1,6 @@
 // What a name in a diagram stands for in a dump or a design, and how users write that in `--map`.
 import {
+  cached,
   findScope,
   findSignal,
   InputError,
@@ -126,10 +127,30 @@ export function describeSource<S extends Bindable<S>>(source: Source<S>): string
   return source.more?.length ? `{${wiresOf(source).map(describeWire).join()}}` : describeWire(source);
 }
 
+/** Whether the same names stand for the same wires and values. */
+export function sameSources<S extends Bindable<S>>(
+  a: ReadonlyMap<string, Source<S>>,
+  b: ReadonlyMap<string, Source<S>>,
+): boolean {
+  let isSame = a.size === b.size;
+  a.forEach((source, name) => {
+    const other = b.get(name);
+    isSame &&= source === other || (other !== undefined && describeSource(source) === describeSource(other));
+  });
+  return isSame;
+}
+
+/** The rules of a bus share their sources, so each is put into words once. */
+const descriptions = new WeakMap<object, string>();
+
 export function describeSources<S extends Bindable<S>>(
   sources: ReadonlyMap<string, Source<S>>,
 ): Record<string, string> {
-  return Object.fromEntries([...sources].map(([name, source]) => [name, describeSource(source)]));
+  const paths: Record<string, string> = sources.has("__proto__") ? Object.create(null) : {};
+  sources.forEach((source, name) => {
+    paths[name] = descriptions.get(source) ?? cached(descriptions, source, () => describeSource(source));
+  });
+  return paths;
 }
 
 /** `--map NAME=...` as it can be pasted into a shell. */

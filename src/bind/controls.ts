@@ -47,9 +47,15 @@ export function tracesOf<S extends Bindable<S>>(
   roles: readonly string[],
   traffic: Traffic<S>,
 ): Trace[] {
-  const traces = new Set<Trace>();
-  for (const role of roles) for (const wire of wiresOf(bus.roles.get(role))) traces.add(traffic.trace(wire));
-  return [...traces];
+  const traces: Trace[] = [];
+  for (let index = 0; index < roles.length; index++) {
+    const wires = wiresOf(bus.roles.get(roles[index]));
+    for (let at = 0; at < wires.length; at++) {
+      const trace = traffic.trace(wires[at]);
+      if (!traces.includes(trace)) traces.push(trace);
+    }
+  }
+  return traces;
 }
 
 const flagsOf = ({ protocol }: Candidate<unknown>): string[] => [...protocol.active, ...protocol.bits];
@@ -228,7 +234,7 @@ export class EnableChoice<S extends Bindable<S>> {
     const isPlausible = ({ signal, affinity }: Control<S>): boolean =>
       traffic ? affinity >= 0 || /clk|clock/i.test(signal.name) : affinity > 0 && /clk|clock/i.test(signal.name);
     this.candidates = distinct(named.filter(isPlausible), space).slice(0, 4);
-    if (!traffic) return;
+    if (!traffic || this.candidates.length === 0) return;
     const flags = tracesOf(bus, flagsOf(bus), traffic);
     for (const clock of clocks) {
       for (const { signal } of this.candidates) {

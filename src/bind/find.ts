@@ -194,10 +194,12 @@ export class BusFinder<S extends Bindable<S>> {
     const { lead, pairing, undecided } = match.group;
     const { keyWords, sides, direction, pattern, from } = lead.reading;
     const roles = new Map<string, Source<S>>();
-    for (const [role, { signal, inverted }] of match.group.roles)
+    match.group.roles.forEach(({ signal, inverted }, role) => {
       roles.set(role, inverted ? { signal, inverted } : { signal });
+    });
     this.addMapped(match, roles);
     const protocol = this.protocolOf(match.base, roles, keyWords);
+    for (const role of roles.keys()) if (!protocol.roles.includes(role)) roles.delete(role);
     const inScope = (name: string): string => [scopePath(region.scope), name].filter(Boolean).join(".");
     // Waivers may name `i_psel` or `hsel_s` by a star that takes in the letter too.
     const unmarked = pattern.replace(/\*_*[msx](?![a-z])|(?<![a-z])[io]_*\*(?!_*[msx](?![a-z]))/i, "*");
@@ -209,7 +211,7 @@ export class BusFinder<S extends Bindable<S>> {
       name: inScope(pattern),
       aliases: isMarked ? [inScope(unmarked)] : [],
       words: [...keyWords, ...sides, ...stream],
-      roles: new Map([...roles].filter(([role]) => protocol.roles.includes(role))),
+      roles,
       fields,
       undecided: undecided
         .map(({ signal, reading }) => ({ wire: { signal }, roles: reading.spellings.map(({ role }) => role) }))

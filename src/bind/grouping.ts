@@ -97,9 +97,9 @@ export class Grouper<S extends Bindable<S>> {
       direction?.isIn === false && this.protocol.wired.includes(spellings[0].role);
     const options: Member<S>[][] = [];
     for (const { name, signal } of entries) {
-      const readings = this.reader.mayBeRole(signal.name) ? this.reader.read(name) : [];
-      const members = readings.filter((reading) => !isOutput(reading)).map((reading) => ({ name, signal, reading }));
-      if (members.length > 0) options.push(members);
+      if (!this.reader.mayBeRole(signal.name)) continue;
+      const readings = this.reader.read(name).filter((reading) => !isOutput(reading));
+      if (readings.length > 0) options.push(readings.map((reading) => ({ name, signal, reading })));
     }
     const sizes = new Map<string, number>();
     for (const [key, family] of groupBy(options.flat(), ({ reading }) => reading.key))

@@ -128,6 +128,9 @@ export class RoleReader {
   private readonly byLastLetter = new Map<string, string[]>();
   private readonly readings = new Map<string, readonly Reading[]>();
   private readonly records = new Map<string, PlainRecord | undefined>();
+  /** Each way to write a role without its last letter, and the records that some must be within. */
+  private readonly stems: string[] = [];
+  private readonly withins: string[] = [];
   private hint: RegExp | undefined;
 
   constructor(readonly protocol: Protocol) {
@@ -172,8 +175,10 @@ export class RoleReader {
       for (const [rank, { name, inverted, within }] of this.namesOf(role).entries()) {
         const text = flatten(name);
         if (!this.spellings.has(text)) append(this.byLastLetter, text.slice(-1), text);
-        if (!this.spellings.get(text)?.some((other) => other.role === role))
-          append(this.spellings, text, { role, inverted, within, rank });
+        if (this.spellings.get(text)?.some((other) => other.role === role)) continue;
+        append(this.spellings, text, { role, inverted, within, rank });
+        this.stems.push(text.slice(0, -1));
+        if (within) this.withins.push(within);
       }
     }
     // A role may begin in a record's name, or before a filler, so only its end is sure to be in one piece.
@@ -187,18 +192,26 @@ export class RoleReader {
   /** All the ways to read a name, which may begin with those of records, as in `axi_req.aw.addr`. */
   read(name: string): readonly Reading[] {
     const dot = name.lastIndexOf(".");
-    const record =
-      dot < 0
-        ? undefined
-        : cached(this.records, name.slice(0, dot + 1), () => this.plainRecord(name.slice(0, dot + 1)));
-    if (!record) return cached(this.readings, name, () => this.takeApart(name));
+    const path = name.slice(0, dot + 1);
+    const record = dot < 0 ? undefined : cached(this.records, path, () => this.plainRecord(path));
+    if (!record) return this.readings.get(name) ?? cached(this.readings, name, () => this.takeApart(name));
     // A hundred ports have the same few names, each of which is taken apart once.
-    return this.read(name.slice(dot + 1)).map((reading) => {
-      const keyWords = record.words.concat(reading.keyWords);
-      const [from, to, pattern] = [reading.from + dot + 1, reading.to + dot + 1, record.path + reading.pattern];
-      const [key, outerKey] = [joinKeys(record.key, reading.key), joinKeys(record.outerKey, reading.key)];
-      return { ...reading, from, to, pattern, keyWords, key, outerKey };
-    });
+    return this.read(name.slice(dot + 1)).map((own) => ({
+      // Written out, since spreading thousands of these is slow.
+      spellings: own.spellings,
+      from: own.from + dot + 1,
+      to: own.to + dot + 1,
+      letters: own.letters,
+      pattern: record.path + own.pattern,
+      keyWords: record.words.concat(own.keyWords),
+      key: joinKeys(record.key, own.key),
+      outerKey: joinKeys(record.outerKey, own.key),
+      sides: own.sides,
+      direction: own.direction,
+      isJoined: own.isJoined,
+      isRunTogether: own.isRunTogether,
+      isInner: own.isInner,
+    }));
   }
 
   /** The path of a record, if it only adds to the key: it has no mark, and no part in any role. */
@@ -207,11 +220,8 @@ export class RoleReader {
     const { key } = this.marks(path, all, []);
     const words = all.map(({ text }) => text);
     const last = words.at(-1) ?? "";
-    const takesPart = [...this.spellings].some(
-      ([text, spellings]) =>
-        text.slice(0, -1).includes(last) ||
-        spellings.some(({ within }) => within && path.toLowerCase().includes(within)),
-    );
+    const takesPart =
+      this.stems.some((stem) => stem.includes(last)) || this.withins.some((word) => path.toLowerCase().includes(word));
     if (this.isLine || takesPart || key.length < all.length || words.some((word) => FILLERS.has(word)))
       return undefined;
     const inner = path.lastIndexOf(".", path.length - 2);

@@ -84,10 +84,10 @@ export class RoleChoice<S extends Bindable<S>> {
       roles.set(role, source);
       notes.push(`it has no ${role}, so ${standIn} stands in`);
     }
-    const inOrder = bus.protocol.roles.flatMap((role) =>
-      roles.has(role) ? [[role, roles.get(role) as Source<S>] as const] : [],
-    );
-    return { ...cast, roles: new Map(inOrder) };
+    const inOrder = new Map<string, Source<S>>();
+    for (const role of bus.protocol.roles.filter((each) => roles.has(each)))
+      inOrder.set(role, roles.get(role) as Source<S>);
+    return { roles: inOrder, notes, unchecked: cast.unchecked };
   }
 
   private castPayload(cast: Cast<S>, heard: ReadonlyMap<Wire<S>, FieldTraffic | undefined>): void {

@@ -2,7 +2,7 @@
 // names leave open, or of a design, whose ports and registers do.
 import { groupBy, type ScopeOf, sum } from "../base/index.js";
 import type { Diagram, Protocol } from "../diagram/index.js";
-import { type Bindable, type Binding, describeSource, type Namespace, type Source, wiresOf } from "./binding.js";
+import { type Bindable, type Binding, type Namespace, sameSources, wiresOf } from "./binding.js";
 import { type Bus, type Findings, type Unchecked, unchecked } from "./bus.js";
 import { type Candidate, withoutAliases } from "./candidate.js";
 import { ControlFinder } from "./control-names.js";
@@ -191,14 +191,8 @@ export class BusSearch<S extends Bindable<S>> {
 
 /** Whether two results of one search check the same things in the same way. */
 export function sameBindings<S extends Bindable<S>>(a: Findings<S>, b: Findings<S>): boolean {
-  const isSameSource = (source: Source<S>, other: Source<S> | undefined): boolean =>
-    source === other || (other !== undefined && describeSource(source) === describeSource(other));
   const isSame = ({ name, file, advice, sources }: Bus<S>, other: Bus<S>): boolean =>
-    name === other.name &&
-    file === other.file &&
-    advice === other.advice &&
-    sources.size === other.sources.size &&
-    [...sources].every(([role, source]) => isSameSource(source, other.sources.get(role)));
+    name === other.name && file === other.file && advice === other.advice && sameSources(sources, other.sources);
   return a.buses.length === b.buses.length && a.buses.every((bus, index) => isSame(bus, b.buses[index]));
 }
 

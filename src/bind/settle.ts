@@ -1,7 +1,16 @@
 // Turns a candidate into a bus: opens the questions that its names leave, and with the answers binds its rules.
-import { scopePath } from "../base/index.js";
-import { CLOCK_ENABLE, type Diagram, type Params, type Protocol } from "../diagram/index.js";
-import { type Bindable, type Binding, describeSource, identityOf, type Source, type Wire, wiresOf } from "./binding.js";
+import { cached, scopePath } from "../base/index.js";
+import { CLOCK_ENABLE, type Constant, type Diagram, type Params, type Protocol } from "../diagram/index.js";
+import {
+  type Bindable,
+  type Binding,
+  describeSource,
+  identityOf,
+  type Source,
+  sameSources,
+  type Wire,
+  wiresOf,
+} from "./binding.js";
 import { type Bus, type Unchecked, unchecked } from "./bus.js";
 import type { Candidate } from "./candidate.js";
 import { ClockChoice, type Context, EnableChoice, inverse, ResetChoice, tracesOf } from "./controls.js";
@@ -25,13 +34,26 @@ export interface Settled<S> {
 /** The sources of a diagram's names, if the bus has all that have no default. */
 function sourcesFor<S>(diagram: Diagram, sources: ReadonlyMap<string, Source<S>>): Map<string, Source<S>> | undefined {
   const own = new Map<string, Source<S>>();
-  for (const name of diagram.signals.keys()) {
-    const constant = diagram.defaults.get(name);
-    const source = sources.get(name) ?? (constant && { constant });
+  const names = namesWithDefaults(diagram);
+  for (let index = 0; index < names.length; index++) {
+    const { name, fallback } = names[index];
+    const source = sources.get(name) ?? fallback;
     if (!source) return undefined;
     own.set(name, source);
   }
   return own;
+}
+
+const defaultsByDiagram = new WeakMap<Diagram, { name: string; fallback?: { constant: Constant } }[]>();
+
+/** Worked out once, as a chip has a hundred buses with the same rules. */
+function namesWithDefaults(diagram: Diagram): readonly { name: string; fallback?: { constant: Constant } }[] {
+  return cached(defaultsByDiagram, diagram, () =>
+    [...diagram.signals.keys()].map((name) => {
+      const constant = diagram.defaults.get(name);
+      return { name, fallback: constant && { constant } };
+    }),
+  );
 }
 
 /** Why an acknowledge is not of the kind that outlasts its request, and whether the request still waits for it. */
@@ -61,6 +83,8 @@ export class PendingBus<S extends Bindable<S>> {
   private readonly sharing: { shared: Protocol["shared"][number]; isShared: () => boolean }[] = [];
   /** A param that its rules cannot do without. */
   private readonly unsetParam: string | undefined;
+  /** As it was last settled. The end of a dump nearly always confirms it, and then its rules need no new binding. */
+  private settled: Bus<S> | undefined;
 
   constructor(
     readonly candidate: Candidate<S>,
@@ -155,7 +179,7 @@ export class PendingBus<S extends Bindable<S>> {
     if (unlike && !other) return refuse(unlike.reason, `--protocol ${protocol.name} checks it all the same`);
     if (unlike && other) notes.push(`it is taken for ${other.name}, as ${unlike.reason}`);
     const header = other ?? protocol;
-    const own = [...roles].map(([role, source]) => [other ? renamed(role, protocol, other) : role, source] as const);
+    const own = other ? new Map([...roles].map(([role, source]) => [renamed(role, protocol, other), source])) : roles;
     const bus = this.bind({ header, aliases, clock }, own, notes);
     if (bus.bindings.length > 0 || bus.file.diagrams.length === 0)
       return { bus, doubt: this.doubt(bus, hasPayload), unchecked: left };
@@ -179,7 +203,7 @@ export class PendingBus<S extends Bindable<S>> {
 
   private bind(
     { header, aliases, clock }: Pick<Bus<S>, "header" | "aliases" | "clock">,
-    roles: Iterable<readonly [string, Source<S>]>,
+    roles: ReadonlyMap<string, Source<S>>,
     roleNotes: readonly string[],
   ): Bus<S> {
     const { name, scope, requested } = this.candidate;
@@ -190,7 +214,7 @@ export class PendingBus<S extends Bindable<S>> {
     if (clock && header.clock) sources.set(header.clock, clock);
     if (enable) sources.set(CLOCK_ENABLE, enable);
     if (reset && header.reset) sources.set(header.reset.role, header.reset.activeLow ? inverse(reset) : reset);
-    for (const [role, source] of roles) sources.set(role, source);
+    roles.forEach((source, role) => void sources.set(role, source));
     if (enable && !this.context.mapped.has(CLOCK_ENABLE))
       notes.push(`it steps only while ${describeSource(enable)} is high; --map ${CLOCK_ENABLE}=1 takes every edge`);
 
@@ -200,17 +224,39 @@ export class PendingBus<S extends Bindable<S>> {
       notes.push(`its ${shared.role} serves other buses too, so ${shared.param} is taken to be ${shared.value}`);
     }
     const file = loadProtocol(header, params);
-    const common = { scope: scopePath(scope), protocol: header.name, bus: name, aliases, ...(enable && { enable }) };
-    const [bindings, lacking]: [Binding<S>[], string[]] = [[], []];
-    for (const diagram of file.diagrams) {
+    const { settled } = this;
+    const isAsBefore =
+      settled?.file === file && String(settled.aliases) === String(aliases) && sameSources(settled.sources, sources);
+    const [path, protocol] = [scopePath(scope), header.name];
+    const bindingOf = (diagram: Diagram): Binding<S> | undefined => {
       const own = sourcesFor(diagram, sources);
-      if (own) bindings.push({ diagram, sources: own, ...common });
-      else lacking.push(diagram.name);
-    }
+      const binding = own && { diagram, sources: own, scope: path, protocol, bus: name, aliases };
+      return binding && enable ? { ...binding, enable } : binding;
+    };
+    const bindings = isAsBefore ? settled.bindings : file.diagrams.map(bindingOf).filter((each) => each !== undefined);
+    const bound = new Set(bindings.map(({ diagram }) => diagram));
+    const lacking = file.diagrams.filter((diagram) => !bound.has(diagram)).map((diagram) => diagram.name);
     const unset = [...new Set(file.off.flatMap((diagram) => diagram.params))];
     if (lacking.length > 0) notes.push(`left out for want of their signals: ${lacking.join(", ")}`);
     if (unset.length > 0) notes.push(`more rules apply with --param ${unset.join(", ")}`);
-    const about = { protocol: header.name, header, file, parties: header.parties, guessed: header.guess && !requested };
-    return { ...about, name, aliases, scope, sources, clock, enable, reset, bindings, notes };
+    const { parties, guess } = header;
+    const guessed = guess && !requested;
+    this.settled = {
+      protocol,
+      header,
+      file,
+      parties,
+      guessed,
+      name,
+      aliases,
+      scope,
+      sources,
+      clock,
+      enable,
+      reset,
+      bindings,
+      notes,
+    };
+    return this.settled;
   }
 }

@@ -1,7 +1,7 @@
 // Listens to a dump's changes on behalf of the questions that names leave open. A question is heard until its answer
 // can no longer change, so that it is judged on the whole dump, yet an ordinary bus costs nothing after its start.
 import { append } from "../base/index.js";
-import { type Bindable, type Wire, wireWidth } from "./binding.js";
+import type { Bindable, Wire } from "./binding.js";
 
 export const UNKNOWN = -1;
 
@@ -92,8 +92,9 @@ export class Traffic<S extends Bindable<S>> {
   private time = Number.NaN;
 
   trace({ signal, select, inverted }: Wire<S>): Trace {
-    const width = Math.min(wireWidth({ signal, select }), HEARD_BITS);
-    const [shift, mask, flip] = [select?.offset ?? 0, -1 >>> (HEARD_BITS - width), inverted ? -1 : 0];
+    const shift = select?.offset ?? 0;
+    const mask = -1 >>> (HEARD_BITS - Math.min((select ?? signal).width, HEARD_BITS));
+    const flip = inverted ? -1 : 0;
     let trace = this.bySignal
       .get(signal)
       ?.find((each) => each.shift === shift && each.mask === mask && each.flip === flip);
@@ -143,7 +144,9 @@ export class Traffic<S extends Bindable<S>> {
       this.time = time;
     }
     let isWanted = false;
-    for (const trace of this.byIndex[index]) {
+    const traces = this.byIndex[index];
+    for (let at = 0; at < traces.length; at++) {
+      const trace = traces[at];
       if (trace.listeners === 0) continue;
       isWanted = true;
       const level = trace.levelIn(value, unknown);
@@ -165,15 +168,18 @@ export class Traffic<S extends Bindable<S>> {
     const { changed, time } = this;
     if (changed.length === 0) return;
     const moment = ++this.moments;
-    for (const trace of changed) if (trace.level !== trace.before) trace.commit(time);
-    for (const trace of changed) {
-      for (const question of trace.level === trace.before ? [] : trace.wakes) {
+    const moved = changed.filter(({ level, before }) => level !== before);
+    for (let index = 0; index < moved.length; index++) moved[index].commit(time);
+    for (let index = 0; index < moved.length; index++) {
+      const { wakes } = moved[index];
+      for (let at = 0; at < wakes.length; at++) {
+        const question = wakes[at];
         if (question.wokenAt === moment) continue;
         question.wokenAt = moment;
         if (!question.step(time)) this.close(question);
       }
     }
-    for (const trace of changed) trace.before = trace.level;
+    for (let index = 0; index < moved.length; index++) moved[index].before = moved[index].level;
     changed.length = 0;
   }
 

@@ -1,7 +1,7 @@
 // From what a rule has counted to its result. A diagram passes only if a transaction passed and one could have failed.
 import { cannotFail, failsOnlyOnUnknown, type Shape, type StaticWarning, staticWarnings } from "../automata/index.js";
 import { cached, lazy } from "../base/index.js";
-import { type Binding, describeSource, type Source } from "../bind/index.js";
+import { type Binding, describeSources } from "../bind/index.js";
 import type { Diagram, Problem } from "../diagram/index.js";
 import type { Signal } from "../trace/index.js";
 import type { CheckResult, Warning } from "./results.js";
@@ -63,17 +63,6 @@ function isIdle({ trigger, waves }: Diagram, stamps: readonly Stamp[] | undefine
   return !trigger && startsLow && (stamps?.length ?? 1) === 1;
 }
 
-/** The rules of a bus share their sources, so each is put into words once. */
-function signalsOf({ sources }: Binding<Signal>, described: Map<Source<Signal>, string>): Record<string, string> {
-  const signals: Record<string, string> = sources.has("__proto__") ? Object.create(null) : {};
-  sources.forEach((source, name) => {
-    const known = described.get(source);
-    signals[name] = known ?? describeSource(source);
-    if (known === undefined) described.set(source, signals[name]);
-  });
-  return signals;
-}
-
 interface Circumstances {
   /** The dump was read to its end, and no reset has cut short what is open there. */
   readonly isComplete: boolean;
@@ -133,7 +122,7 @@ export function judge(rule: Rule, { isComplete, hasStepped, warns }: Circumstanc
     hang: hangs ? { start: timeText(oldest[0].high, oldest[0].rest), steps: owed } : undefined,
     failures: isExcused ? [] : rule.failures,
     timescale: machine.policy.timescale,
-    signals: signalsOf(binding, machine.descriptions),
+    signals: describeSources(binding.sources),
     place: diagram.place,
     coverage: rule.coverage?.coverage(),
   };

@@ -133,23 +133,18 @@ export class Session {
       for (const rule of rules) rule.close(isComplete && !isResetPending);
     machine.history.flush();
     const judgements = new Map<Binding<Signal>, Judgement>();
-    for (const { rules, steps, isResetPending } of this.instances)
-      for (const rule of rules)
-        judgements.set(
-          rule.binding,
-          judge(rule, {
-            isComplete: isComplete && !isResetPending,
-            hasStepped: steps > 0,
-            warns: options.warnings ?? true,
-          }),
-        );
+    const warns = options.warnings ?? true;
+    for (const { rules, steps, isResetPending } of this.instances) {
+      const circumstances = { isComplete: isComplete && !isResetPending, hasStepped: steps > 0, warns };
+      for (const rule of rules) judgements.set(rule.binding, judge(rule, circumstances));
+    }
     if (options.warnings !== false && isComplete) {
       for (const instance of this.instances)
         judgements.get(instance.group.bindings[0])?.warnings.push(...resetWarnings(instance));
       if (hasLastValues && !options.lastStep)
         for (const domain of stepper.domains) this.tryLastValues(domain, judgements);
     }
-    return this.bindings.flatMap((binding) => judgements.get(binding) ?? []);
+    return this.bindings.map((binding) => judgements.get(binding) as Judgement);
   }
 
   private takeLastStep({ members, steps }: Domain): void {

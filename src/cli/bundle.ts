@@ -17,8 +17,9 @@ export function bytecodeFor(args: readonly string[]): string {
 /** Most runs use none of these, and so they are loaded on first use. */
 const SELDOM_USED = /^node:(child_process|os|worker_threads|zlib|crypto)$/;
 
+/** The proxy is the prototype, since that is what the bundler keeps when it makes a namespace of a module. */
 const requireLate = (name: string): unknown =>
-  SELDOM_USED.test(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name);
+  SELDOM_USED.test(name) ? Object.create(new Proxy({}, { get: (_, key) => require(name)[key] })) : require(name);
 
 function savedBytecode(): Buffer | undefined {
   try {

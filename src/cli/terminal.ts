@@ -4,13 +4,11 @@ import { errorCode, fileError, inert, lazy, onExit } from "../base/index.js";
 
 export const Status = { holds: 0, violated: 1, badInput: 2, noAnswer: 3 } as const;
 
-/** Node loads its streams when one is first touched, which a file or a pipe can do without. */
-const terminalOf = (descriptor: number, name: "stdout" | "stderr"): (() => NodeJS.WriteStream | undefined) =>
-  lazy(() =>
-    fstatSync(descriptor).isCharacterDevice() && process[name].isTTY ? process[name].on("error", () => {}) : undefined,
-  );
-
-const [outputTerminal, errorTerminal] = [terminalOf(1, "stdout"), terminalOf(2, "stderr")];
+/** Standard output, if it is a terminal. Node loads its sockets when that is first touched, which a pipe can do without. */
+const outputTerminal = lazy(() =>
+  fstatSync(1).isCharacterDevice() && process.stdout.isTTY ? process.stdout.on("error", () => {}) : undefined,
+);
+const errorTerminal = lazy(() => (process.stderr.isTTY ? process.stderr.on("error", () => {}) : undefined));
 const pause = lazy(() => new Int32Array(new SharedArrayBuffer(4)));
 
 /**

@@ -52,16 +52,34 @@ export interface Summary {
   readonly partial: boolean;
 }
 
-function entryOf(report: Report, result: Entry["result"]): Pick<Entry, "result" | "name" | "where" | "drawing"> {
-  const { bus, scope, place } = result;
-  return { result, name: qualifiedName(result), where: bus ?? scope, drawing: report.drawings?.[drawingKey(place)] };
+function entryOf(
+  report: Report,
+  result: Entry["result"],
+  { outcome, subject, tally, dump }: Pick<Entry, "outcome" | "subject" | "tally" | "dump">,
+): Entry {
+  const drawing = report.drawings?.[drawingKey(result.place)];
+  return {
+    result,
+    name: qualifiedName(result),
+    where: result.bus ?? result.scope,
+    drawing,
+    outcome,
+    subject,
+    tally,
+    dump,
+  };
 }
 
 function checkTally(result: CheckResult): string {
   const { passed, failed, aborted, open, waived, advice, vacuity, hang } = result;
-  const others = Object.entries({ failed, waived: waived?.count, "in doubt": advice?.count, aborted, open });
-  const counts = others.flatMap(([word, count]) => (count ? `${count} ${word}` : []));
-  const all = [`${passed} passed`, ...counts].join(", ");
+  const counts = [
+    failed && `${failed} failed`,
+    waived?.count && `${waived.count} waived`,
+    advice?.count && `${advice.count} in doubt`,
+    aborted && `${aborted} aborted`,
+    open && `${open} open`,
+  ].filter(Boolean);
+  const all = `${passed} passed${counts.length > 0 ? ", " : ""}${counts.join(", ")}`;
   if (hang) {
     const request = hang.request ? describeTransaction(hang.request, result.timescale) : "a request";
     return `${request} was never answered, in ${counted(hang.steps, "step")}; ${all}`;
@@ -79,7 +97,7 @@ function checkOutcome({ verdict, hang, advice, waived }: CheckResult): Outcome {
 function checkEntry(report: CheckReport, result: CheckResult): Entry {
   const { trace } = result;
   const dump = trace === "-" ? undefined : trace;
-  return { ...entryOf(report, result), outcome: checkOutcome(result), subject: trace, tally: checkTally(result), dump };
+  return entryOf(report, result, { outcome: checkOutcome(result), subject: trace, tally: checkTally(result), dump });
 }
 
 function uncheckedMessage({ trace, name, reason, cure }: Unchecked): Message {
@@ -117,14 +135,13 @@ function proofEntry(report: ProveReport, result: ProveResult): Entry {
   const cex = report.files.find(
     ({ kind, diagram, scope = result.scope }) => kind === "cex" && diagram === result.diagram && scope === result.scope,
   );
-  return {
-    ...entryOf(report, result),
+  return entryOf(report, result, {
     outcome:
       result.verdict === "proved" ? "pass" : result.advice && result.verdict !== "vacuous" ? "advice" : result.verdict,
     subject: report.top,
     tally: proofTally(result),
     dump: cex?.path,
-  };
+  });
 }
 
 function isProof(report: Report): report is ProveReport {

@@ -148,11 +148,11 @@ function busLines(bus: FoundBus, entries: readonly Entry[], options: TerminalOpt
   const worst = (["fail", "unknown", "advice", "waived", "pass"] as const).find((one) =>
     entries.some(({ outcome }) => outcome === one),
   );
-  const bound = Object.entries(bus.signals).map(([role, path]) =>
-    printable(`${role}=${localPath(path, entries[0]?.result.scope)}`),
-  );
   const showsBinding = options.verbose || worst === "fail" || worst === "unknown";
-  const timing = showsBinding ? [] : bound.filter((binding) => /^(clk|rst)=/.test(binding));
+  const bound = Object.keys(bus.signals)
+    .filter((role) => showsBinding || role === "clk" || role === "rst")
+    .map((role) => printable(`${role}=${localPath(bus.signals[role], entries[0]?.result.scope)}`));
+  const timing = showsBinding ? [] : bound;
   const title = printable(`${bus.protocol} bus ${bus.name}: ${tally(entries, "rule")}`);
   const listed = entries.filter(({ outcome }) => options.verbose || (outcome !== "pass" && outcome !== "vacuous"));
   const details = [

@@ -138,9 +138,10 @@ export function prepareProtocol(name: string): void {
 function keyOf(source: Source<Signal>, slots: Slots): string {
   if ("constant" in source) return `;${source.constant.width}'${source.constant.value} ${source.constant.unknown};`;
   const { left, right, kind, enumeration } = source.signal;
+  const pieces = slots.piecesOf(source);
   const names = enumeration ? JSON.stringify([...enumeration].map(String)) : "";
   let key = source.select || source.more?.length ? ";" : `;${left}:${right} ${kind} ${names}`;
-  for (const piece of slots.piecesOf(source)) key += ` ${piece.kind}${piece.width}${piece.inverted}`;
+  for (let at = 0; at < pieces.length; at++) key += ` ${pieces[at].kind}${pieces[at].width}${pieces[at].inverted}`;
   return `${key};`;
 }
 

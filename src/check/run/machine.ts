@@ -1,7 +1,5 @@
 // The memory that compiled code runs in, and what everything that works on one dump has in common.
 import { cached, InputError, PAGE_BYTES } from "../../base/index.js";
-import type { Source } from "../../bind/index.js";
-import type { Signal } from "../../trace/index.js";
 import { Clock } from "../kernel/addresses.js";
 import { Event } from "../kernel/layout.js";
 import type { Slots } from "./slots.js";
@@ -62,8 +60,6 @@ export class Machine {
   readonly listeners = new Map<number, Listener>();
   /** Takes an instance's step, at which the timers' time is `now`. The stepper sets it. */
   step: (base: number, now: number) => void = () => {};
-  /** Sources that have been put into words. */
-  readonly descriptions = new Map<Source<Signal>, string>();
   waveformsLeft = MOST_WAVEFORMS;
   /** Steps are being taken after the dump's last edge. */
   isPastEnd = false;

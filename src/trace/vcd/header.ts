@@ -39,6 +39,10 @@ const BODY_KEYWORDS = new Set(["$dumpvars", "$dumpall", "$dumpon", "$dumpoff"]);
 const DECLARATIONS = new Set(["$var", "$scope", "$upscope", "$timescale", "$timezero", "$enddefinitions"]);
 const FREE_TEXTS = new Set(["$comment", "$date", "$version"]);
 
+/** The type, the width, the identifier, and the name with any range. No word but the identifier begins with `$`. */
+const PLAIN_VARIABLE =
+  /\r?\n[ \t]{0,2000}\$var (\w{1,20}) {1,9}(\d{1,9}) ([!-~]{1,20}) ([!-#%-~][!-~]{0,2000}(?: \[[!-~]{1,200})?) \$end(?=[\r\n])/y;
+
 const isSpace = (code: number): boolean => code <= 32 && (code === 32 || (code >= 9 && code <= 13));
 
 /** Names are UTF-8 if they can be, and Latin-1 if not. */
@@ -85,6 +89,7 @@ class HeaderParser {
   /** Takes the whole words of `text`. Returns where it stopped, and whether the body begins there. */
   parse(text: string): { stop: number; done: boolean } {
     for (let at = 0; ; ) {
+      if (this.keyword === "" && this.started) at = this.takePlainVariables(text, at);
       for (; at < text.length && isSpace(text.charCodeAt(at)); at++) if (text.charCodeAt(at) === 10) this.line++;
       const start = at;
       while (at < text.length && !isSpace(text.charCodeAt(at))) at++;
@@ -96,6 +101,19 @@ class HeaderParser {
       if (this.keyword === "" && (BODY_KEYWORDS.has(word) || word[0] === "#")) return { stop: start, done: true };
       if (this.keyword === "$enddefinitions") return { stop: word === "$end" ? at : start, done: true };
       this.take(word);
+    }
+  }
+
+  /** Nearly all of a header is one `$var` on each line, which a pattern reads much faster than words are cut. */
+  private takePlainVariables(text: string, from: number): number {
+    for (let at = from; ; at = PLAIN_VARIABLE.lastIndex) {
+      PLAIN_VARIABLE.lastIndex = at;
+      const match = PLAIN_VARIABLE.exec(text);
+      if (!match) return at;
+      this.keyword = "$var";
+      this.keywordLine = ++this.line;
+      this.words = match.slice(1);
+      this.close();
     }
   }
 
@@ -162,7 +180,7 @@ class HeaderParser {
   private declareVariable(): void {
     const { words } = this;
     if (words.length < 4) this.fail("a $var needs a type, a width, an identifier and a name");
-    const [type, size, id] = words;
+    const { 0: type, 1: size, 2: id } = words;
     if (type === "port" && (size[0] === "[" || (id === "<0" && this.channels.size === 0))) {
       this.fail("this is an extended VCD ($dumpports), which cannot be read; dump with $dumpvars");
     }
