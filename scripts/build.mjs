@@ -57,7 +57,9 @@ async function prebuild() {
   const contents = `
     import { PROTOCOL_NAMES } from "./src/bind/index.ts";
     import { prepareProtocol } from "./src/check/index.ts";
-    PROTOCOL_NAMES.forEach(prepareProtocol);`;
+    import { scriptHash } from "./src/report/html-assets.ts";
+    PROTOCOL_NAMES.forEach(prepareProtocol);
+    scriptHash();`;
   const { outdir: _, ...options } = BUNDLING;
   const outfile = "dist/prebuild.js";
   await build({ ...options, stdin: { contents, resolveDir: "." }, outfile, external, define: { PREBUILT: '"write"' } });
@@ -66,15 +68,35 @@ async function prebuild() {
   rmSync(outfile);
 }
 
-function bundleModules() {
-  const workers = sources.filter((path) => path.endsWith(".worker.ts"));
-  return build({
+/** A check waits for these threads to start, so each is one file with nothing in it that it does not use. */
+const LEAN_WORKERS = /[\\/](scan|fst|transactions)\.worker\.ts$/;
+
+const withoutSideEffects = {
+  name: "without-side-effects",
+  setup(builder) {
+    builder.onResolve({ filter: /^\..*\.js$/ }, ({ path, importer, resolveDir }) =>
+      importer.endsWith(".ts")
+        ? { path: resolve(resolveDir, path.replace(/js$/, "ts")), sideEffects: false }
+        : undefined,
+    );
+  },
+};
+
+async function bundleModules() {
+  const workersThat = (areLean) =>
+    Object.fromEntries(
+      sources
+        .filter((path) => path.endsWith(".worker.ts") && LEAN_WORKERS.test(path) === areLean)
+        .map((path) => [basename(path, ".ts"), path]),
+    );
+  await build({
     ...BUNDLING,
-    entryPoints: { index: "src/index.ts", ...Object.fromEntries(workers.map((path) => [basename(path, ".ts"), path])) },
+    entryPoints: { index: "src/index.ts", ...workersThat(false) },
     chunkNames: "[name]-[hash]",
     splitting: true,
     external: [...external, "commander"],
   });
+  await build({ ...BUNDLING, entryPoints: workersThat(true), external, plugins: [withoutSideEffects] });
 }
 
 /** The parser and Chevrotain are set up when they are first used, since a check with prebuilt protocols reads no text. */

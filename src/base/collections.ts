@@ -1,4 +1,4 @@
-// Grouping, counting and caching, for which Node 20 has nothing built in.
+// Grouping, counting, caching and copying, for which Node 20 has nothing built in.
 
 /** The items under their keys, both in the order first seen. */
 export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
@@ -34,6 +34,13 @@ export function sum(numbers: Iterable<number>): number {
   let total = 0;
   for (const number of numbers) total += number;
   return total;
+}
+
+/** As `to.set(from, at)`, which V8 does a byte at a time if either is shared memory and they are not aligned alike. */
+export function copyWords(from: Int32Array, to: Int32Array, at: number): void {
+  const { buffer, byteOffset, byteLength } = from;
+  if (from.length < 256 || at + from.length > to.length) to.set(from, at);
+  else Buffer.from(to.buffer, to.byteOffset + 4 * at, byteLength).fill(new Uint8Array(buffer, byteOffset, byteLength));
 }
 
 /** Makes a value when it is first asked for, and keeps it. */

@@ -5,6 +5,8 @@ import type { Dump, Signal } from "../trace/index.js";
 /** A diagram whose waves are only sampled. Buses of one kind should share the `Diagram` and `events` objects. */
 export interface Probe {
   readonly binding: Binding<Signal>;
+  /** Given if the build and this name settle what the diagram is, so that its code may be kept between runs. */
+  readonly name?: string;
   /** Indices of waves. Each step on which `when` is true, in reset too, makes a row of `values`. */
   readonly events: readonly { readonly when: number; readonly values: readonly number[] }[];
 }

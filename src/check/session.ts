@@ -65,9 +65,9 @@ export class Session {
         kernel: kernelFor(group, slots, tick, { coverage, gaps, watches, watchesReset: warnings, everyQueue: isOwn }),
       };
     });
-    const ofProbes = (observer?.probes ?? []).map(({ binding, events }) => {
+    const ofProbes = (observer?.probes ?? []).map(({ binding, events, name }) => {
       const group: Group = { bindings: [binding], sources: new Map(binding.sources) };
-      return { group, kernel: kernelFor(group, slots, tick, { events }) };
+      return { group, kernel: kernelFor(group, slots, tick, { events }, name) };
     });
     const policy = {
       trace: dump.path,

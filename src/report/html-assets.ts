@@ -1,5 +1,6 @@
 // The page's style sheet and its one script.
 import { createRequire } from "node:module";
+import { prebuilt } from "../base/index.js";
 import { Markup } from "./markup.js";
 
 export const PAGE_STYLE = new Markup(`
@@ -65,8 +66,11 @@ filter.hidden = false;
 update();
 `);
 
-/** By which the page's policy lets that script run. `node:crypto` is slow to load, and most runs write no page. */
+/** By which the page's policy lets that script run. `node:crypto` is slow to load, so the build works it out. */
 export function scriptHash(): string {
-  const { createHash }: typeof import("node:crypto") = createRequire(import.meta.url)("node:crypto");
-  return createHash("sha256").update(PAGE_SCRIPT.text).digest("base64");
+  const hash = (): [string] => {
+    const { createHash }: typeof import("node:crypto") = createRequire(import.meta.url)("node:crypto");
+    return [createHash("sha256").update(PAGE_SCRIPT.text).digest("base64")];
+  };
+  return prebuilt("page-script", PAGE_SCRIPT.text, hash)[0];
 }

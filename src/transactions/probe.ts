@@ -1,6 +1,6 @@
 // Fits a protocol's transaction declarations to one bus, and makes of them the probe that the checker samples: an
 // event for each transfer, and one for each time that a stall or the reset begins or ends.
-import { scopePath } from "../base/index.js";
+import { isPrebuilt, scopePath } from "../base/index.js";
 import { type Binding, type Bus, shapeOf } from "../bind/index.js";
 import type { Probe } from "../check/index.js";
 import {
@@ -198,7 +198,8 @@ export function probeOf(bus: Bus<Signal>, detail: Detail): BusProbe | undefined 
     known.set(key, declarations.length > 0 ? planSampling(declarations) : undefined);
   }
   const sampling = known.get(key);
-  return sampling && { ...sampling, bus, binding: bindTo(bus, sampling.diagram) };
+  const name = isPrebuilt(bus.file) ? `probe ${bus.protocol} ${key}` : undefined;
+  return sampling && { ...sampling, name, bus, binding: bindTo(bus, sampling.diagram) };
 }
 
 function plainSignal(value: Expression): string | undefined {

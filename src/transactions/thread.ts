@@ -1,10 +1,11 @@
 // Runs a check's tasks on a thread of their own, so that on a long dump they cost the rules' thread only the copying
 // of rows. Rows go over in a few shared buffers, which are used in turn; when all are full, the reading waits.
 import { type MessagePort, Worker } from "node:worker_threads";
-import { errorMessage, packagePath } from "../base/index.js";
+import { copyWords, errorMessage, packagePath } from "../base/index.js";
 import { LocalRunner, type TaskResults, type TaskRunner, type Tasks } from "./tasks.js";
 
-const BUFFERS = 8;
+/** Enough to take the rows that come while the thread starts. */
+const BUFFERS = 24;
 const BUFFER_WORDS = 1 << 17;
 /** A thread that takes longer over one buffer has died. */
 const PATIENCE_MS = 120_000;
@@ -58,7 +59,7 @@ export class TaskThread implements TaskRunner {
     const buffer = this.used === 0 ? this.freeBuffer(length) : this.buffers[this.sent % BUFFERS];
     for (const own of rows) {
       buffer[this.used] = own.length;
-      buffer.set(own, this.used + 1);
+      copyWords(own, buffer, this.used + 1);
       this.used += own.length + 1;
     }
     return true;

@@ -7,6 +7,9 @@ import type { Readers, Reading } from "./readers.js";
 /** To see whether the state stands still costs about as much as a step for each so many bytes of it. */
 const [BYTES_PER_QUIET_STEP, LEAST_QUIET_STEPS] = [256, 8];
 
+/** A shorter sleep costs more than its steps would have, and so the instance waits longer before the next. */
+const WORTHWHILE_STEPS = 128;
+
 export class Clocked {
   readonly resetSlots: readonly number[];
   /** It must be shown each change of the reset, and not only the edges. */
@@ -54,6 +57,9 @@ export class Clocked {
   wake(steps: number): void {
     const { instance } = this;
     if (instance.get(Head.wakeAt) === 0) return;
+    const firstTry = instance.get(Head.firstTry);
+    if (steps - instance.steps < WORTHWHILE_STEPS && firstTry < WORTHWHILE_STEPS)
+      instance.set(Head.firstTry, 2 * firstTry);
     instance.catchUp(steps);
     instance.set(Head.wakeAt, 0);
     instance.set(Head.quietSteps, 0);

@@ -145,8 +145,14 @@ function keyOf(source: Source<Signal>, slots: Slots): string {
   return `${key};`;
 }
 
-/** Groups of one shape share their kernel, in one dump and across dumps. */
-export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigint, options: KernelOptions): Kernel {
+/** Groups of one shape share their kernel, in one dump and across dumps. `name` is that of a probe. */
+export function kernelFor(
+  { bindings, sources }: Group,
+  slots: Slots,
+  tick: bigint,
+  options: KernelOptions,
+  name?: string,
+): Kernel {
   const { gaps = false } = options;
   const diagrams = bindings.map(({ diagram }) => diagram);
   const { protocol = "" } = bindings[0];
@@ -156,11 +162,11 @@ export function kernelFor({ bindings, sources }: Group, slots: Slots, tick: bigi
     families
       .get(diagrams[0])
       ?.find((each) => each.gaps === gaps && diagrams.every((diagram) => each.diagrams.includes(diagram))) ??
-    addFamily(diagrams, mergeDiagrams(diagrams, gaps), gaps);
+    addFamily(diagrams, mergeDiagrams(diagrams, gaps), gaps, name);
   const indices = diagrams.map((diagram) => family.diagrams.indexOf(diagram));
   let key = `${indices} ${JSON.stringify(options)} ${diagrams[0].clock ? "" : tick}`;
-  sources.forEach((source, name) => {
-    key += name + keyOf(source, slots);
+  sources.forEach((source, input) => {
+    key += input + keyOf(source, slots);
   });
   const { merged, kernels } = family;
   return cached(kernels, key, () => {

@@ -9,8 +9,8 @@ import { type Header, readHeader } from "./header.js";
 import { ScannerMemory } from "./scanner.js";
 import type { VcdStreamReader } from "./vcd-stream.js";
 
-/** A thread takes about as long to start as this much takes to scan. */
-const BYTES_PER_THREAD = 48 * 2 ** 20;
+/** A thread takes about as long to start as this much takes to scan, and a wanted line this many times as long. */
+const [BYTES_PER_THREAD, WANTED_COST] = [48 * 2 ** 20, 4];
 /** More would only wait for the one thread that takes the changes, and each costs memory. */
 const MAX_THREADS = 6;
 const STRIDE_BYTES = 2 ** 20;
@@ -43,7 +43,8 @@ class VcdDump implements Dump {
         ? new (await import("./vcd-stream.js")).VcdStreamReader(source.name, slots, sink)
         : undefined;
     const file = peer ? undefined : source.file;
-    const threads = threadsFor((file?.size ?? 0) - header.bodyOffset, options);
+    const cost = 1 + ((WANTED_COST - 1) * channels.length) / Math.max(1, header.channels.size);
+    const threads = threadsFor((file?.size ?? 0) - header.bodyOffset, cost, options);
     const parallel = threads > 1 ? await import("./blocks.js") : undefined;
     const memory = new ScannerMemory();
     const regions = reserveBodyRegions(memory);
@@ -98,9 +99,11 @@ class VcdDump implements Dump {
 
 function threadsFor(
   bytes: number,
-  { threads = availableParallelism(), bytesPerThread = BYTES_PER_THREAD }: ReadOptions,
+  cost: number,
+  { threads, bytesPerThread = BYTES_PER_THREAD / cost }: ReadOptions,
 ): number {
-  return Math.min(threads, MAX_THREADS, Math.floor(bytes / bytesPerThread));
+  const useful = Math.min(MAX_THREADS, Math.floor(bytes / bytesPerThread));
+  return useful < 2 ? 1 : Math.min(useful, threads ?? availableParallelism());
 }
 
 export async function openVcd(path: string, source: Source, options: OpenOptions = {}): Promise<Dump> {
