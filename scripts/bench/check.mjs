@@ -66,11 +66,13 @@ function threads() {
 const short = () => [twoDumps({ buses: 100, cycles: 1000 }, { cycles: 1000 }, { runs: 9 })];
 
 function start() {
-  const { ours, node } = compare(
-    { ours: plainCheck(soundDump({ cycles: 200 })), node: [process.execPath, "-e", "0"] },
-    { runs: 21 },
-  );
-  return [row(busesOf({ cycles: 200 }), ours, "`node -e 0`", node)];
+  const check = plainCheck(soundDump({ cycles: 200 }));
+  const commands = { ours: check, first: ["env", "RTD_CACHE=off", ...check], node: [process.execPath, "-e", "0"] };
+  const { ours, first, node } = compare(commands, { runs: 21 });
+  return [
+    row(busesOf({ cycles: 200 }), ours, "`node -e 0`", node),
+    row("the same with no kernel in the [cache](#the-cache)", first, "`node -e 0`", node),
+  ];
 }
 
 const growth = () => [

@@ -1,14 +1,17 @@
 // Each way in which the checker saves time must give what the plain way gives.
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { seededDice } from "../../scripts/fuzz/engine/mutate.mjs";
 import { bindDump, checkBindings, checkDump } from "../../src/check/index.js";
+import { Kernel } from "../../src/check/kernel/kernel.js";
 import { Instance } from "../../src/check/run/instance.js";
+import { StepCode } from "../../src/check/run/step-code.js";
 import { parseDiagrams } from "../../src/diagram/index.js";
-import { openDump } from "../../src/trace/index.js";
+import { openDump, RECORD_WORDS } from "../../src/trace/index.js";
 import { sampleCases } from "../reference/cases.js";
 import { printDiagram, printDump } from "../reference/print.js";
-import { rtdJson, scratch } from "../support/run.js";
+import { rtd, rtdJson, scratch } from "../support/run.js";
 import { axiVcd, checkText, resultOf, vcdOf } from "./support.js";
 
 const saved = (vcd) => join(scratch({ "t.vcd": vcd }), "t.vcd");
@@ -109,6 +112,105 @@ test("the protocols as the build compiled them give what their text gives", asyn
     failures: failures.map(({ request, before, ...own }) => own),
   });
   expect(rtdJson(["check", "--no-config", path]).report.results.map(score).map(withoutRequests)).toEqual(fromText);
+});
+
+describe("two states", () => {
+  const spied = (object, method) => {
+    const spy = vi.spyOn(object, method);
+    onTestFinished(() => spy.mockRestore());
+    return spy;
+  };
+
+  test("give what four states give, on traffic that x and faults damage", async () => {
+    const paths = [30, 150, 2000].map((odds) => saved(damaged(axiVcd({ cycles: 1200 }), odds, odds)));
+    const reports = (options) => Promise.all(paths.map((path) => checkDump(path, { coverage: true, ...options })));
+    const slowSteps = spied(StepCode.prototype, "stepFourState");
+    const usual = await reports({});
+    expect(slowSteps.mock.calls.length).toBeGreaterThan(100);
+    expect(slowSteps.mock.calls.length).toBeLessThan(3000);
+    expect(await reports({ fuseAfter: 3 })).toEqual(usual);
+    spied(Kernel.prototype, "twoState").mockImplementation(function () {
+      return this.fourState;
+    });
+    expect(await reports({})).toEqual(usual);
+  });
+
+  test("come to allow for a signal that stays unknown, and still see another turn unknown", async () => {
+    const slowSteps = spied(StepCode.prototype, "stepFourState");
+    const columns = { go: "01".repeat(500), idle: "x", data: `${"1".repeat(901)}x1` };
+    const result = await resultOf("when go; wave ok = data || idle && !go : 1", columns, { fuseAfter: 100 });
+    expect(result).toMatchObject({ passed: 499, failures: [{ time: "9015" }] });
+    expect(slowSteps.mock.calls.length).toBe(101);
+  });
+
+  test("see an x that a queue or a delay kept from long ago", async () => {
+    const columns = { push: "010000000", pop: "000000100", data: "0x0000000" };
+    for (const kept of ["oldest(4, push, data, pop)", "past(data, 5)", "latest(push, data)"])
+      expect(await resultOf(`when pop; wave sound = known(${kept}) : 1`, columns), kept).toMatchObject({ failed: 1 });
+  });
+});
+
+describe("the cache of kernels", () => {
+  const check = (path, cache) => {
+    const { status, stdout } = rtd(["check", "--no-config", "--json", "--coverage", path], {
+      env: { ...process.env, GITHUB_ACTIONS: "", RTD_CACHE: cache },
+    });
+    return { status, report: JSON.parse(stdout) };
+  };
+  const entriesOf = (cache) => readdirSync(cache).map((name) => join(cache, name));
+  const faulty = () => saved(damaged(axiVcd({ cycles: 400 }), 7, 100));
+
+  test("changes no report, whether it is off, empty, full, damaged or not to be written", () => {
+    const [path, cache] = [faulty(), join(scratch(), "made", "anew")];
+    const plain = check(path, "off");
+    expect(plain.status).toBe(1);
+    expect(check(path, cache)).toEqual(plain);
+    const stamps = () => entriesOf(cache).map((entry) => statSync(entry).ino);
+    const before = stamps();
+    expect(check(path, cache)).toEqual(plain);
+    expect(stamps().filter((stamp) => before.includes(stamp)).length).toBeGreaterThan(3);
+    for (const [index, entry] of entriesOf(cache).entries()) {
+      const bytes = readFileSync(entry);
+      bytes[bytes.length - 9] ^= 1;
+      writeFileSync(entry, index % 3 === 2 ? bytes.subarray(0, 20) : bytes);
+    }
+    expect(check(path, cache)).toEqual(plain);
+    expect(check(path, join(path, "below a file"))).toEqual(plain);
+  });
+
+  test("never serves one bus with another's code", () => {
+    const [cache, sound] = [scratch(), axiVcd({ cycles: 300 })];
+    const variants = [
+      sound,
+      sound
+        .replace(/wire 32 (\S+) axi_wdata \[31:0\]/, "wire 64 $1 axi_wdata [63:0]")
+        .replace(/wire 4 (\S+) axi_wstrb \[3:0\]/, "wire 8 $1 axi_wstrb [7:0]"),
+      sound.replace("axi_awaddr [31:0]", "axi_awaddr [33:2]"),
+      sound.replace("axi_rlast", "unrelated"),
+      sound.replace("axi_awlock", "axi_awuser"),
+    ].map(saved);
+    const reports = variants.map((path) => check(path, cache));
+    expect(reports).toEqual(variants.map((path) => check(path, "off")));
+    expect(new Set(reports.map(({ status }) => status))).toEqual(new Set([0, 1]));
+  });
+});
+
+test("a time's changes may come in any number of batches", async () => {
+  const path = saved(damaged(axiVcd({ cycles: 300 }), 4, 100));
+  const [{ bindings }] = (await bindDump(path)).buses;
+  const inBatchesOf = (size) => (dump) => {
+    const read = dump.read.bind(dump);
+    const cut = (sink) => (records) => {
+      for (let at = 0; at < records.length; at += size * RECORD_WORDS)
+        sink(records.subarray(at, at + size * RECORD_WORDS));
+      return true;
+    };
+    dump.read = (channels, sink, options) => read(channels, cut(sink), options);
+    return bindings.map((each) => rebound(each, dump));
+  };
+  const whole = await runBindings(path, inBatchesOf(1e6));
+  expect(whole.some(({ failed }) => failed > 0)).toBe(true);
+  for (const size of [1, 2, 7]) expect(await runBindings(path, inBatchesOf(size))).toEqual(whole);
 });
 
 test("a bus at rest is not stepped, yet every step counts and a bound still runs out", async () => {

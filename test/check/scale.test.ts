@@ -83,3 +83,18 @@ test("coverage counts latencies and orders", async () => {
     { order: "start < x = y", count: 1 },
   ]);
 });
+
+test("coverage counts short and long latencies alike", async () => {
+  const waits = [1, 31, 32, 33, 1, 70, 31, 2];
+  const [go, done] = [(wait) => `1${"0".repeat(wait + 1)}`, (wait) => `${"0".repeat(wait)}10`].map((column) =>
+    waits.map(column).join(""),
+  );
+  const { coverage } = await resultOf(
+    "when go; wave done : 0 1@x; start -> x [1, 99]",
+    { go, done },
+    { coverage: true },
+  );
+  const counted = coverage.latencies[0].buckets.flatMap(({ least, count }) => Array(count).fill(least));
+  expect(counted).toEqual(waits.toSorted((a, b) => a - b));
+  expect(coverage.orders).toEqual([{ order: "start < x", count: waits.length }]);
+});

@@ -8,12 +8,12 @@ const withoutCoverage = ({ drawings: _, ...report }) => ({
 });
 
 /**
- * `checkDump`, and the proof that the code compiled for other needs gives the same report: with coverage, and with
- * the logic for gaps there from the start, as it is for a pipe.
+ * `checkDump`, and the proof that the code compiled for other needs gives the same report: with coverage, with
+ * the logic for gaps there from the start, as it is for a pipe, and with new two-state code after a few unknowns.
  */
 export async function checkInBothTiers(path, options = {}) {
   const report = await checkDump(path, options);
-  const other = await checkDump(path, { ...options, coverage: true, onePass: true });
+  const other = await checkDump(path, { ...options, coverage: true, onePass: true, fuseAfter: 1 });
   expect(withoutCoverage(other)).toEqual(withoutCoverage(report));
   return report;
 }

@@ -11,6 +11,24 @@ async function signalsOf(text) {
   );
 }
 
+test("a declaration reads the same on a line of its own as spread over several", async () => {
+  const variables = ["wire 1 ! a", "reg 8 $end b [7:0]", "wire  4 #$ c[3:0]", "wire 1 $var $d", "wire 2 % e [ 1 : 0 ]"];
+  const textOf = (space, end) =>
+    `$scope module m $end${end}${variables.map((each) => ` $var ${each} $end`.replaceAll(" ", space) + end).join("")}`;
+  const read = async (text) => {
+    const dump = await openText(`${text}$enddefinitions $end #0`);
+    return [...walkSignals(dump.root)].map(({ name, left, pieces }) => `${name} ${left} ${pieces[0].id}`);
+  };
+  const expected = ["a 0 !", "b 7 $end", "c 3 #$", "$d 0 $var", "e 1 %"];
+  for (const [space, end] of [
+    [" ", "\n"],
+    [" ", "\r\n"],
+    ["\n", " "],
+  ])
+    expect(await read(textOf(space, end))).toEqual(expected);
+  await expect(read(`${textOf(" ", "\n")}$var wire wide & f $end\n`)).rejects.toThrow(/:7: "wide" is not a width/);
+});
+
 describe("names", () => {
   test.each([
     ["8 ! data [7:0]", "data 7:0 !"],
