@@ -13,7 +13,7 @@ import {
   type Run,
   writeAiger,
 } from "../aig/index.js";
-import { cached } from "../base/index.js";
+import { cached, lazy } from "../base/index.js";
 import { RelaxedConstraint } from "./abstraction.js";
 import { isConfirmed } from "./certificate.js";
 import { BMC, type Engine, type Finding, PORTFOLIO, type Purpose, type Question } from "./portfolio.js";
@@ -33,6 +33,8 @@ export interface Effort {
   readonly signal: AbortSignal;
   /** Goals that are asked for at once under one name are first tried as one, which spares many runs of ABC. */
   readonly batch?: string;
+  /** The goal stands for many smaller ones, which are tried too and would take all the turns. */
+  readonly crowded?: boolean;
   /** The goal is expected to be reached, so a bounded search goes first. */
   readonly likely?: boolean;
   /** Only a bounded search is made, for one round unless `rounds` says more. */
@@ -52,9 +54,15 @@ export interface Effort {
 /** The share of its first turn that the leader has to itself. */
 const HEAD_START = 0.15;
 
+/** A batch of no more goals than this is likely to rest on one invariant. */
+const MOST_LASTING_GOALS = 4;
+
 interface Member {
   readonly goal: Literal;
   readonly signal: AbortSignal;
+  readonly crowded: boolean;
+  /** Says that the batch goes on, but is slow. */
+  readonly onSlow: () => void;
   readonly resolve: (answer: Answer | undefined) => void;
   readonly reject: (error: unknown) => void;
 }
@@ -150,8 +158,16 @@ export class ModelChecker {
     const run = this.simulated.get(goal);
     if (run) return { kind: "reached", engine: "simulation", run, seconds: 0 };
     if (goal === FALSE) return { kind: "never", engine: "constant", seconds: 0 };
-    const shared = effort.batch === undefined ? undefined : await this.joinBatch(effort.batch, goal, effort);
-    if (shared) return shared;
+    const { batch } = effort;
+    if (batch === undefined) return this.decideAlone(goal, effort);
+    return scoped(effort.signal, async (signal, stop) => {
+      const alone = lazy(() => this.decideAlone(goal, { ...effort, signal }));
+      const onSlow = (): void => void alone().then((own) => own.kind !== "unknown" && stop(), stop);
+      return (await this.joinBatch(batch, goal, { ...effort, signal, onSlow })) ?? alone();
+    });
+  }
+
+  private async decideAlone(goal: Literal, effort: Effort): Promise<Answer> {
     if (effort.signal.aborted) return { kind: "unknown", frames: 0, seconds: 0 };
     return effort.symmetric ? this.raceOnce(goal, effort) : this.race(this.attempt(goal), effort);
   }
@@ -183,25 +199,32 @@ export class ModelChecker {
       });
       return fresh;
     });
-    return new Promise((resolve, reject) => members.push({ goal, signal: effort.signal, resolve, reject }));
+    const { signal, crowded = false, onSlow = () => {} } = effort;
+    return new Promise((resolve, reject) => members.push({ goal, signal, crowded, onSlow, resolve, reject }));
   }
 
-  /** Gives the members a turn as one goal, and another whenever a run settles some of them. */
+  /**
+   * Gives the members a turn as one goal, and another whenever a run settles some of them. An engine starts afresh on
+   * each turn, so for a few crowded goals the leader keeps its core instead, while they are also tried alone.
+   */
   private decideTogether(members: readonly Member[], { likely, searchOnly, minor, rounds }: Effort): Promise<void> {
     const { aig } = this.system;
     return scoped(new AbortController().signal, async (signal, stop) => {
       let open = members.filter((member) => !member.signal.aborted);
       const stopIfUnwanted = (): void => void (open.every((member) => member.signal.aborted) && stop());
       for (const member of open) member.signal.addEventListener("abort", stopIfUnwanted, { signal });
-      while (open.length > 1) {
+      const lasting = open.length <= MOST_LASTING_GOALS && open.some(({ crowded }) => crowded) && !searchOnly && !minor;
+      const onSlow = (): void => {
+        for (const member of open) member.onSlow();
+      };
+      for (const { signal: own, resolve } of lasting ? open : [])
+        own.addEventListener("abort", () => resolve(undefined), { signal });
+      while (open.length > (lasting ? 0 : 1)) {
         const goals = open.map(({ goal }) => goal);
-        const answer = await this.race(this.attempt(aig.any(goals)), {
-          signal,
-          likely,
-          searchOnly,
-          minor,
-          rounds: searchOnly ? rounds : 1,
-        });
+        const attempt = this.attempt(aig.any(goals));
+        const answer = lasting
+          ? ((await this.takeTurns(PORTFOLIO[0], attempt, { signal, rounds: 1, lasting, onSlow })) ?? attempt.unknown())
+          : await this.race(attempt, { signal, likely, searchOnly, minor, rounds: searchOnly ? rounds : 1 });
         if (answer.kind === "unknown" && !searchOnly) break;
         const hits = answer.kind === "reached" ? play(aig, answer.run, goals) : undefined;
         const settled = open.filter((_, index) => !hits || hits[index].at(-1));
@@ -287,7 +310,7 @@ export class ModelChecker {
   private async takeTurns(
     engine: Engine,
     attempt: Attempt,
-    effort: Effort & { readonly onStart?: () => void },
+    effort: Effort & { readonly onStart?: () => void; readonly lasting?: boolean },
     isMinor = (): boolean => effort.minor ?? false,
   ): Promise<Answer | undefined> {
     const { signal, rounds = Infinity, onSlow } = effort;
@@ -299,6 +322,7 @@ export class ModelChecker {
         stride,
         bulky,
         strict: rounds < Infinity,
+        lasting: effort.lasting,
         onOverdue: onSlow,
       };
       const finding = await this.scheduler.run(job, signal, async (turn) => {

@@ -44,6 +44,8 @@ export interface Job {
   readonly bulky?: boolean;
   /** Its turn ends on time, even if no other job waits. */
   readonly strict?: boolean;
+  /** Its turn goes on until it is done, unless such jobs would then have more than half of the cores. */
+  readonly lasting?: boolean;
   /** Called when it outlasts its turn. */
   readonly onOverdue?: () => void;
 }
@@ -94,7 +96,8 @@ export class Scheduler {
       return await scoped(outer, (signal, stop) => {
         const turnMs = (): number => this.unitMs * (job.stride ?? 1) * GROWTH ** own.round;
         const endOrExtend = (): void => {
-          const isWanted = job.strict || this.waiting.some((other) => job.isMinor() || !other.job.isMinor());
+          const isWanted =
+            !this.mayLast(own) && (job.strict || this.waiting.some((other) => job.isMinor() || !other.job.isMinor()));
           job.onOverdue?.();
           own.round += Number(!isWanted);
           if (isWanted) stop();
@@ -117,6 +120,11 @@ export class Scheduler {
       this.running.delete(own);
       this.dispatchIn(0);
     }
+  }
+
+  private mayLast(own: Running): boolean {
+    const lasting = [...this.running].filter(({ job }) => job.lasting);
+    return lasting.slice(0, this.cores >> 1).includes(own);
   }
 
   private waitForCore(own: Running, signal: AbortSignal): Promise<boolean> {

@@ -15,6 +15,8 @@ const FEWEST_BITS = 4;
 const MOST_SPLIT_GATES = 4096;
 /** For so many rounds the bits get a full share of the time. If they need more, the control is what is hard. */
 const BIT_ROUNDS = 3;
+/** So many parts, each with turns of its own, would leave their joint attempt next to none. */
+const CROWD = 8;
 
 /** The loose framings worth trying for a part, smallest first. The choice affects speed alone. */
 function looseFramings({ circuit, framings }: Subject, part: Part<SizedLogic>): (() => Tracker)[] {
@@ -60,7 +62,8 @@ class JointAttempt {
         const members = [...this.waiting];
         const goals = members.map(({ goal }) => goal);
         const goal = goals.find((one) => checker.hasSeen(one)) ?? aig.any(goals);
-        const answer = await checker.decide(goal, { ...effort, signal, batch: "safety", onSlow: this.onSlow });
+        const crowded = members.length >= CROWD;
+        const answer = await checker.decide(goal, { ...effort, signal, batch: "safety", crowded, onSlow: this.onSlow });
         const hits = answer.kind === "reached" ? play(aig, answer.run, goals) : undefined;
         const answered = members.filter((_, index) => !hits || hits[index].at(-1));
         for (const member of answered) {
