@@ -124,6 +124,15 @@ export function watchOptional<S extends Bindable<S>>(bus: Candidate<S>, traffic:
   return () => watched.filter(({ trace }) => trace.first === UNKNOWN && !trace.isDeaf).map(({ role }) => role);
 }
 
+/** Returns a way to tell whether no flag of either party has been driven so far, as in an unused element of an array. */
+export function watchFlags<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): () => boolean {
+  const flags = tracesOf(bus, [...bus.protocol.active, ...bus.protocol.bits], traffic);
+  const isUndriven = (): boolean =>
+    flags.length > 1 && flags.every(({ first, isDeaf }) => first === UNKNOWN && !isDeaf);
+  traffic.ask(flags, [], isUndriven);
+  return isUndriven;
+}
+
 /** Returns a way to list the flags that float in a half of the bus that is never used, while another half is. */
 export function watchHalves<S extends Bindable<S>>(bus: Candidate<S>, traffic: Traffic<S>): () => string[] {
   const { halves, handshakes, active, bits } = bus.protocol;

@@ -14,7 +14,7 @@ import {
 import { type Bus, type Unchecked, unchecked } from "./bus.js";
 import type { Candidate } from "./candidate.js";
 import { ClockChoice, type Context, EnableChoice, inverse, ResetChoice, tracesOf } from "./controls.js";
-import { type Holding, type Releases, watchHolding, watchReleases, watchSharing } from "./evidence.js";
+import { type Holding, type Releases, watchFlags, watchHolding, watchReleases, watchSharing } from "./evidence.js";
 import { flatten } from "./names.js";
 import { loadProtocol, type ProtocolSet } from "./protocols.js";
 import { RoleChoice } from "./roles.js";
@@ -80,6 +80,7 @@ export class PendingBus<S extends Bindable<S>> {
   /** For each clock that the bus may turn out to have. */
   private readonly holding = new Map<S | undefined, Holding>();
   private readonly releases?: Releases;
+  private readonly isUndriven?: () => boolean;
   private readonly sharing: { shared: Protocol["shared"][number]; isShared: () => boolean }[] = [];
   /** A param that its rules cannot do without. */
   private readonly unsetParam: string | undefined;
@@ -104,6 +105,7 @@ export class PendingBus<S extends Bindable<S>> {
     if (protocol.clock) this.enable = new EnableChoice(candidate, clocks, context);
     this.roles = new RoleChoice(candidate, clocks, context);
     if (!traffic) return;
+    if (!requested) this.isUndriven = watchFlags(candidate, traffic);
     if (protocol.outlasts && !requested) this.releases = watchReleases(candidate, traffic);
     for (const clock of pairing || (protocol.guess && !requested) ? clocks : [])
       this.holding.set(clock.signal, watchHolding(candidate, traffic.trace(clock), traffic));
@@ -193,6 +195,7 @@ export class PendingBus<S extends Bindable<S>> {
     const { broken = 0, waits = 0 } = this.holding.get(clock?.signal) ?? {};
     if (this.candidate.isWiring && (guessed || !header.guess))
       return "it is named like the wiring inside its module, not like a port; --prefix holds it to the rules";
+    if (this.isUndriven?.()) return `nothing ever drives it, from either side, so it may be unused; ${cure}`;
     if (guessed && !hasPayload)
       return `no standard names it and it has no payload, so it may be two mere flags; ${cure}`;
     const isHabit = broken >= HABITUAL_BREAKS && broken > waits / 4;

@@ -198,6 +198,17 @@ describe("guesses", () => {
     expect((await reportOn(streams, { prefix: "int_" })).verdict).toBe("fail");
   });
 
+  test("a bus that neither party ever drives gives advice; one that either does, even late, is judged", async () => {
+    const spare = (ready) => ({
+      ...{ ...CONTROLS, ...SOUND_APB },
+      ...{ spare_cyc: "x", spare_stb: "x", spare_ack: ready, spare_we: "x" },
+    });
+    const unused = await reportOn(spare("x"));
+    expect([unused.verdict, advised(unused)]).toEqual(["pass", ["manager_known"]]);
+    expect((await reportOn(spare("x"), { protocols: ["wishbone"] })).verdict).toBe("fail");
+    expect((await reportOn(spare("xxxxxxxxxxxx0"))).verdict).toBe("fail");
+  });
+
   test("a pulsed acknowledge is no four-phase handshake, unless the user says so", async () => {
     const columns = { clk: "clock", req: "0111110", ack: "0010010" };
     expect((await reportOn(columns)).warnings[0].message).toMatch(/--protocol handshake/);
