@@ -76,7 +76,7 @@ export class BusFinder<S extends Bindable<S>> {
       "i",
     );
     const also = mappedScopes.length > 0 ? [top, ...mappedScopes] : [];
-    const all = regionsOf(top, this.controls, { anchor, also, accepts }).flatMap((region) => this.inModule(region));
+    const all = Array.from(regionsOf(top, this.controls, { anchor, also, accepts }), (each) => this.inModule(each)).flat();
 
     // `--scope` means that scope alone if it has a bus, with the buses that lie across its records.
     const isNarrow = options.scope !== undefined && all.some(({ scope }) => scope === top);
@@ -101,7 +101,11 @@ export class BusFinder<S extends Bindable<S>> {
 
   /** A chip has many instances of each module, and if one has nothing like a bus then none has. */
   private inModule(region: Region<S>): Candidate<S>[] {
-    const outline = region.entries.map(({ name, signal }) => `${name} ${signal.width}`).join();
+    // Records may be numbered through the chip. Unless a prefix picks one, only which numbers are equal matters.
+    const numbers = new Map<string, string>();
+    const renumbered = (number: string): string => cached(numbers, number, () => ` #${numbers.size}`);
+    const exact = region.entries.map(({ name, signal }) => `${name} ${signal.width}`).join();
+    const outline = this.options.prefix ? exact : exact.replace(/(?<!\d)\d{2,}(?=[^ .]*\.)/g, renumbered);
     if (this.barren.has(outline)) return [];
     const [doubts, found] = [this.doubts.length, this.inRegion(region)];
     if (found.length === 0 && this.doubts.length === doubts && this.mapped.size === 0) this.barren.add(outline);

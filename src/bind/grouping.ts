@@ -1,6 +1,6 @@
 // Sorts the signals of a region into the buses of one protocol. Signals with the same key are a family. In a family,
 // each signal that starts transfers leads a bus, and every other signal joins the lead whose marks suit it best.
-import { groupBy } from "../base/index.js";
+import { append, groupBy } from "../base/index.js";
 import type { Protocol } from "../diagram/index.js";
 import type { Bindable, Wire } from "./binding.js";
 import { BACKWARD, FORWARD, isFlowMark, type Reading, type RoleReader, type Spelling } from "./names.js";
@@ -121,8 +121,16 @@ export class Grouper<S extends Bindable<S>> {
       ([, family]) => !this.hasParty(family, 0) && family.some((member) => this.protocol.bits.includes(roleOf(member))),
     );
     if (asking.length * answering.length > 100_000) return;
+    const byWord = new Map<string, typeof answering>();
+    for (const each of answering) for (const word of new Set(each[1][0].reading.keyWords)) append(byWord, word, each);
+    // A counterpart lacks at most one word of the key, so it has one of the two rarest.
+    const near = ([{ reading }]: Family<S>): typeof answering => {
+      const lists = [...new Set(reading.keyWords)].map((word) => byWord.get(word) ?? []);
+      const [rarest, next] = lists.sort((a, b) => a.length - b.length);
+      return next ? [...new Set([...rarest, ...next])] : answering;
+    };
     const pairs = asking.flatMap(([, asks]) =>
-      answering
+      near(asks)
         .filter(([, answers]) => areCounterparts(asks[0], answers[0], this.protocol.guess))
         .map(([key, answers]) => ({ asks, key, answers })),
     );

@@ -26,12 +26,12 @@ export interface RegionOptions<S> {
   readonly accepts: (signal: S) => boolean;
 }
 
-/** The regions that hold `top` or lie inside it, in the order declared. */
-export function regionsOf<S extends Bindable<S>>(
+/** The regions that hold `top` or lie inside it, in the order declared. One is gathered at a time, to save memory. */
+export function* regionsOf<S extends Bindable<S>>(
   top: ScopeOf<S>,
   controls: ControlFinder<S>,
   { anchor, also, accepts }: RegionOptions<S>,
-): Region<S>[] {
+): Generator<Region<S>> {
   const isRecord = (scope: ScopeOf<S>): boolean =>
     scope.parent?.parent !== undefined &&
     scope.signals.size <= MOST_FIELDS &&
@@ -58,7 +58,7 @@ export function regionsOf<S extends Bindable<S>>(
   const modules = new Set<ScopeOf<S>>();
   for (const scope of walkScopes(top)) if (isAnchored(scope)) modules.add(moduleOf(scope));
   for (const scope of also) modules.add(moduleOf(scope));
-  return [...modules].map((scope) => ({ scope, entries: gather(scope, "", []) }));
+  for (const scope of modules) yield { scope, entries: gather(scope, "", []) };
 }
 
 /** The scope in which the part of an entry's name from `offset` on is a path. */
