@@ -76,7 +76,9 @@ export class BusFinder<S extends Bindable<S>> {
       "i",
     );
     const also = mappedScopes.length > 0 ? [top, ...mappedScopes] : [];
-    const all = Array.from(regionsOf(top, this.controls, { anchor, also, accepts }), (each) => this.inModule(each)).flat();
+    const all = Array.from(regionsOf(top, this.controls, { anchor, also, accepts }), (each) =>
+      this.inModule(each),
+    ).flat();
 
     // `--scope` means that scope alone if it has a bus, with the buses that lie across its records.
     const isNarrow = options.scope !== undefined && all.some(({ scope }) => scope === top);
