@@ -17,8 +17,8 @@ export interface ChangeRequest {
   readonly wanted: readonly FstChannel[];
 }
 
-/** Node has this many threads for zlib. */
-const INFLATERS = 4;
+/** Node has this many threads for zlib. They are worth starting for a block with so many bytes to unpack. */
+const [INFLATERS, BYTES_WORTH_INFLATERS] = [4, 4 * 2 ** 20];
 
 const chainAt = (index: number): number => codes.FREE_MEMORY + index * codes.CHAIN_BYTES;
 
@@ -124,7 +124,8 @@ class ChangeReader {
     kernel.bytes(origin, end - origin);
     const unpackAll = async (parts: Iterable<[Packed, number]>): Promise<void> => {
       for (const [part, start] of parts) {
-        await unpack(kernel, this.file, part, start, part === times ? "the table of times" : "a signal's changes");
+        const what = part === times ? "the table of times" : "a signal's changes";
+        await unpack(kernel, this.file, part, start, what, end - origin >= BYTES_WORTH_INFLATERS);
       }
     };
     // The other packings overwrite what lies above their results, so they go first, and in order.

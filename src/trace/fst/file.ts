@@ -165,6 +165,7 @@ export async function inflate(
   packed: Packed,
   what: string,
   take: (piece: Buffer, offset: number) => void,
+  inBackground = false,
 ): Promise<void> {
   let offset = 0;
   const accept = (piece: Buffer): void => {
@@ -176,7 +177,8 @@ export async function inflate(
     if (Math.max(packed.size, packed.end - packed.start) < CHUNK_BYTES) {
       const room = Math.max(packed.size + 1, constants.Z_MIN_CHUNK);
       const [bytes, options] = [file.read(packed), { chunkSize: room, maxOutputLength: room }];
-      accept(packed.size < BACKGROUND_BYTES ? unzipSync(bytes, options) : await promisify(unzip)(bytes, options));
+      const isSoonDone = !inBackground || packed.size < BACKGROUND_BYTES;
+      accept(isSoonDone ? unzipSync(bytes, options) : await promisify(unzip)(bytes, options));
     } else {
       const { pipeline } = await import("node:stream/promises");
       await pipeline(file.chunks(packed, CHUNK_BYTES), createUnzip({ chunkSize: CHUNK_BYTES }), async (pieces) => {

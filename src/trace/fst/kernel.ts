@@ -102,6 +102,7 @@ export async function unpack(
   packed: Packed,
   output: number,
   what: string,
+  inBackground = false,
 ): Promise<Buffer> {
   checkSize(packed.size, what);
   if (packed.packing === "LZ4" || packed.packing === "FastLZ") {
@@ -115,6 +116,6 @@ export async function unpack(
   }
   const bytes = kernel.bytes(output, packed.size);
   if (packed.packing === "none") file.readInto(bytes, packed.start);
-  else await inflate(file, packed, what, (piece, offset) => bytes.set(piece, offset));
+  else await inflate(file, packed, what, (piece, offset) => bytes.set(piece, offset), inBackground);
   return bytes;
 }
