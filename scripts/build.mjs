@@ -58,7 +58,7 @@ async function prebuild() {
     import { PROTOCOL_NAMES } from "./src/bind/index.ts";
     import { prepareProtocol } from "./src/check/index.ts";
     import { scriptHash } from "./src/report/html-assets.ts";
-    PROTOCOL_NAMES.forEach(prepareProtocol);
+    for (const gaps of [false, true]) for (const name of PROTOCOL_NAMES) prepareProtocol(name, gaps);
     scriptHash();`;
   const { outdir: _, ...options } = BUNDLING;
   const outfile = "dist/prebuild.js";

@@ -37,10 +37,13 @@ export function sum(numbers: Iterable<number>): number {
 }
 
 /** As `to.set(from, at)`, which V8 does a byte at a time if either is shared memory and they are not aligned alike. */
-export function copyWords(from: Int32Array, to: Int32Array, at: number): void {
+export function copyInto<T extends Uint8Array | Int32Array>(from: T, to: T, at: number): void {
   const { buffer, byteOffset, byteLength } = from;
-  if (from.length < 256 || at + from.length > to.length) to.set(from, at);
-  else Buffer.from(to.buffer, to.byteOffset + 4 * at, byteLength).fill(new Uint8Array(buffer, byteOffset, byteLength));
+  if (byteLength < 1024 || at + from.length > to.length) to.set(from, at);
+  else {
+    const room = Buffer.from(to.buffer, to.byteOffset + at * to.BYTES_PER_ELEMENT, byteLength);
+    room.fill(new Uint8Array(buffer, byteOffset, byteLength));
+  }
 }
 
 /** Makes a value when it is first asked for, and keeps it. */

@@ -1,7 +1,7 @@
 // Runs a check's tasks on a thread of their own, so that on a long dump they cost the rules' thread only the copying
 // of rows. Rows go over in a few shared buffers, which are used in turn; when all are full, the reading waits.
 import { type MessagePort, Worker } from "node:worker_threads";
-import { copyWords, errorMessage, packagePath } from "../base/index.js";
+import { copyInto, errorMessage, packagePath } from "../base/index.js";
 import { LocalRunner, type TaskResults, type TaskRunner, type Tasks } from "./tasks.js";
 
 /** Enough to take the rows that come while the thread starts. */
@@ -59,7 +59,7 @@ export class TaskThread implements TaskRunner {
     const buffer = this.used === 0 ? this.freeBuffer(length) : this.buffers[this.sent % BUFFERS];
     for (const own of rows) {
       buffer[this.used] = own.length;
-      copyWords(own, buffer, this.used + 1);
+      copyInto(own, buffer, this.used + 1);
       this.used += own.length + 1;
     }
     return true;

@@ -178,6 +178,15 @@ describe("the cache of kernels", () => {
     expect(check(path, join(path, "below a file"))).toEqual(plain);
   });
 
+  test("keeps the code for gaps apart, and that gives what the protocol's text gives", async () => {
+    const [cache, vcd] = [scratch(), damaged(axiVcd({ cycles: 600 }), 9, 200)];
+    const path = saved(vcd.replace("#2000\n", "#2000\n$dumpoff $end\n").replace("#3000\n", "#3000\n$dumpon $end\n"));
+    const counts = ({ results }) => results.map((result) => ({ ...score(result), failures: undefined }));
+    const fromText = counts(await checkDump(path));
+    expect(counts(check(saved(vcd), cache).report)).not.toEqual(fromText);
+    for (const _ of ["compiled", "kept"]) expect(counts(check(path, cache).report)).toEqual(fromText);
+  });
+
   test("never serves one bus with another's code", () => {
     const [cache, sound] = [scratch(), axiVcd({ cycles: 300 })];
     const variants = [

@@ -98,12 +98,12 @@ interface Family {
 
 const families = new WeakMap<Diagram, Family[]>();
 
-function mergeDiagrams(diagrams: readonly Diagram[], gaps = false): Merged {
+function mergeDiagrams(diagrams: readonly Diagram[], gaps: boolean): Merged {
   return merge(diagrams.map((diagram) => compile(diagram, { stores: true, gaps })));
 }
 
 /** Remembers these diagrams' merged automata, for any group of some of them. */
-function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false, name?: string): Family {
+function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps: boolean, name?: string): Family {
   const family = { diagrams, gaps, merged, kernels: new Map(), name };
   for (const diagram of diagrams) families.set(diagram, [...(families.get(diagram) ?? []), family]);
   return family;
@@ -112,9 +112,10 @@ function addFamily(diagrams: readonly Diagram[], merged: Merged, gaps = false, n
 const prepared = new Set<string>();
 
 /** Takes up the merged automata that the build has made of a bundled protocol, as it is with no params. */
-export function prepareProtocol(name: string): void {
-  if (prepared.has(name)) return;
-  prepared.add(name);
+export function prepareProtocol(name: string, gaps: boolean): void {
+  const variant = gaps ? `${name}.gaps` : name;
+  if (prepared.has(variant)) return;
+  prepared.add(variant);
   const { diagrams } = loadProtocol(name);
   const clocked = diagrams.filter(({ clock }) => clock);
   const sets = [
@@ -127,11 +128,11 @@ export function prepareProtocol(name: string): void {
     members: members.map((member, index) => ({ ...member, automaton: { ...member.automaton, diagram: set[index] } })),
     mayBeUnknown,
   });
-  const stored = prebuilt(`${name}.automata`, resolveProtocol(name).text, () =>
-    sets.map((set) => withDiagrams(mergeDiagrams(set), [])),
+  const stored = prebuilt(`${variant}.automata`, resolveProtocol(name).text, () =>
+    sets.map((set) => withDiagrams(mergeDiagrams(set, gaps), [])),
   );
   for (const [index, set] of sets.entries())
-    addFamily(set, withDiagrams(stored[index], set), false, isPrebuilt(stored) ? `${name} ${index}` : undefined);
+    addFamily(set, withDiagrams(stored[index], set), gaps, isPrebuilt(stored) ? `${variant} ${index}` : undefined);
 }
 
 /** Equal for sources that the same code can read. */
@@ -156,8 +157,8 @@ export function kernelFor(
   const { gaps = false } = options;
   const diagrams = bindings.map(({ diagram }) => diagram);
   const { protocol = "" } = bindings[0];
-  if (!gaps && PROTOCOL_NAMES.includes(protocol) && loadProtocol(protocol).diagrams.includes(diagrams[0]))
-    prepareProtocol(protocol);
+  if (PROTOCOL_NAMES.includes(protocol) && loadProtocol(protocol).diagrams.includes(diagrams[0]))
+    prepareProtocol(protocol, gaps);
   const family =
     families
       .get(diagrams[0])

@@ -1,6 +1,6 @@
 // Keeps the latest records, so that the waveform round a failure can be rebuilt even when the dump is a pipe.
 
-import { copyWords } from "../../base/index.js";
+import { copyInto } from "../../base/index.js";
 import { type Binding, describeSource } from "../../bind/index.js";
 import { RECORD_WORDS, type Signal, TAG_FRACTION, TAG_TIME } from "../../trace/index.js";
 import type { Waveform } from "../results.js";
@@ -76,7 +76,7 @@ export class History {
   keep(records: Int32Array): number {
     const { newer } = this;
     const at = newer.records.byteOffset + 4 * newer.length;
-    copyWords(records, newer.records, newer.length);
+    copyInto(records, newer.records, newer.length);
     newer.length += records.length;
     return at;
   }

@@ -1,7 +1,7 @@
 // Unpacks and sorts an FST's changes on another thread, ahead of the one that takes them. Batches pass through a ring
 // of fixed size, so the reader waits when it is far ahead, and memory does not grow.
 import { Worker } from "node:worker_threads";
-import { copyWords, InputError, packagePath } from "../../base/index.js";
+import { copyInto, InputError, packagePath } from "../../base/index.js";
 import type { ChangeSink } from "../records.js";
 import { Pacer } from "../source.js";
 import { type ChangeRequest, readChanges } from "./changes.js";
@@ -44,7 +44,7 @@ export async function fillRing({ request, ring, counters }: ReadAhead): Promise<
     if (skipped > 0) ring[RING_WORDS - left] = WRAP;
     const at = (written + skipped) & (RING_WORDS - 1);
     ring[at] = records.length;
-    copyWords(records, ring, at + 1);
+    copyInto(records, ring, at + 1);
     written = end;
     Atomics.store(counters, WRITTEN, written);
     Atomics.notify(counters, WRITTEN);

@@ -1,6 +1,6 @@
 // The host's side of the WebAssembly code in assembly/, and the unpacking of a file's parts into its memory.
 import { readFileSync } from "node:fs";
-import { packagePath } from "../../base/index.js";
+import { copyInto, packagePath } from "../../base/index.js";
 import { STRING_WIDTH } from "../model.js";
 import { writeString } from "../records.js";
 import * as codes from "./codes.js";
@@ -116,6 +116,6 @@ export async function unpack(
   }
   const bytes = kernel.bytes(output, packed.size);
   if (packed.packing === "none") file.readInto(bytes, packed.start);
-  else await inflate(file, packed, what, (piece, offset) => bytes.set(piece, offset), inBackground);
+  else await inflate(file, packed, what, (piece, offset) => copyInto(piece, bytes, offset), inBackground);
   return bytes;
 }

@@ -1,5 +1,5 @@
 // Feeds a VCD's body to the scanner in order, passes the changes on, and words whatever is wrong or cut off.
-import { InputError } from "../../base/index.js";
+import { copyInto, InputError } from "../../base/index.js";
 import type { Channel } from "../model.js";
 import type { ChangeSink } from "../records.js";
 import type { Source } from "../source.js";
@@ -90,7 +90,9 @@ export class BodyReader {
 
   push(chunk: Buffer): void {
     for (let at = 0; at < chunk.length && !this.stopped; at += PIECE_BYTES) {
-      this.scanPiece(chunk.copy(this.scanner.bytes, this.regions.input.start + this.kept, at, at + PIECE_BYTES));
+      const piece = chunk.subarray(at, at + PIECE_BYTES);
+      copyInto(piece, this.scanner.bytes, this.regions.input.start + this.kept);
+      this.scanPiece(piece.length);
     }
   }
 
