@@ -1,4 +1,4 @@
-// Keeps the code compiled for bundled protocols on disk, since compiling it takes longer than checking a short dump.
+// Keeps the code compiled for bundled protocols on disk, since compiling it adds half to the time of a short check.
 // An entry holds its whole key and a checksum, so a stale, foreign or damaged one is compiled anew and never run.
 import { readFileSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
