@@ -245,7 +245,7 @@ test("a bus at rest is not stepped, yet every step counts and a bound still runs
     { passed: 2004 },
     { passed: 1, failures: [{ start: "10045", time: "17045", kind: "late" }] },
   ]);
-  expect(slept).toBeGreaterThan(1900);
+  expect(2004 - slept).toBeLessThan(100);
   wakings.mockRestore();
 });
 
