@@ -148,7 +148,7 @@ export function describeSources<S extends Bindable<S>>(
 ): Record<string, string> {
   const paths: Record<string, string> = sources.has("__proto__") ? Object.create(null) : {};
   sources.forEach((source, name) => {
-    paths[name] = descriptions.get(source) ?? cached(descriptions, source, () => describeSource(source));
+    paths[name] = cached(descriptions, source, () => describeSource(source));
   });
   return paths;
 }

@@ -194,7 +194,7 @@ export class RoleReader {
     const dot = name.lastIndexOf(".");
     const path = name.slice(0, dot + 1);
     const record = dot < 0 ? undefined : cached(this.records, path, () => this.plainRecord(path));
-    if (!record) return this.readings.get(name) ?? cached(this.readings, name, () => this.takeApart(name));
+    if (!record) return cached(this.readings, name, () => this.takeApart(name));
     // A hundred ports have the same few names, each of which is taken apart once.
     return this.read(name.slice(dot + 1)).map((own) => ({
       // Written out, since spreading thousands of these is slow.

@@ -113,8 +113,7 @@ function mismatches(protocol: Protocol, { diagrams, transactions }: DiagramFile)
 /** A protocol's diagrams under these params. All its buses share them. */
 export function loadProtocol(choice: ProtocolChoice, params: Params = {}): DiagramFile {
   const protocol = resolveProtocol(choice);
-  const byParams = rules.get(protocol) ?? new Map<string, DiagramFile>();
-  rules.set(protocol, byParams);
+  const byParams = cached(rules, protocol, () => new Map<string, DiagramFile>());
   const parse = (): DiagramFile => {
     const file = parseDiagrams(protocol.text, { file: protocol.file, params });
     const problems = mismatches(protocol, file);

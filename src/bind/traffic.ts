@@ -1,7 +1,7 @@
 // Listens to a dump's changes on behalf of the questions that names leave open. A question is heard until its answer
 // can no longer change, so that it is judged on the whole dump, yet an ordinary bus costs nothing after its start.
 import { append } from "../base/index.js";
-import type { Bindable, Wire } from "./binding.js";
+import { type Bindable, type Wire, wireWidth } from "./binding.js";
 
 export const UNKNOWN = -1;
 
@@ -93,7 +93,7 @@ export class Traffic<S extends Bindable<S>> {
 
   trace({ signal, select, inverted }: Wire<S>): Trace {
     const shift = select?.offset ?? 0;
-    const mask = -1 >>> (HEARD_BITS - Math.min((select ?? signal).width, HEARD_BITS));
+    const mask = -1 >>> (HEARD_BITS - Math.min(wireWidth({ signal, select }), HEARD_BITS));
     const flip = inverted ? -1 : 0;
     let trace = this.bySignal
       .get(signal)

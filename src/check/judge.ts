@@ -41,8 +41,7 @@ const flawsByKernel = new WeakMap<object, Map<Diagram, Flaws>>();
 /** Nothing for a bundled rule, which the project's own tests have been through. */
 function flawsOf({ binding: { diagram, protocol }, code: { kernel } }: Rule): Flaws | undefined {
   if (protocol !== undefined && diagram.place.file.startsWith("rtdcheck/")) return undefined;
-  const known = flawsByKernel.get(kernel) ?? new Map<Diagram, Flaws>();
-  flawsByKernel.set(kernel, known);
+  const known = cached(flawsByKernel, kernel, () => new Map<Diagram, Flaws>());
   const shapes: ReadonlyMap<string, Shape> = kernel.shapes;
   return cached(known, diagram, () => {
     // Nearly every diagram can fail on known values, which answers both questions in the smaller search.

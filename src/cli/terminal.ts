@@ -17,9 +17,12 @@ const pause = lazy(() => new Int32Array(new SharedArrayBuffer(4)));
  */
 export function print(data: string | Uint8Array): boolean {
   const terminal = outputTerminal();
-  terminal?.write(data);
+  if (terminal) {
+    terminal.write(data);
+    return true;
+  }
   const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let done = 0; !terminal && done < bytes.length; ) {
+  for (let done = 0; done < bytes.length; ) {
     try {
       done += writeSync(1, bytes, done);
     } catch (error) {

@@ -40,8 +40,7 @@ interface ClockInput {
 const initialDigits = new WeakMap<Wire, string>();
 
 export function initialValue(wire: Wire, bit: number): Latch["init"] {
-  const digits = initialDigits.get(wire) ?? digitsOf(wire.attributes.get("init") ?? "0'x");
-  initialDigits.set(wire, digits);
+  const digits = cached(initialDigits, wire, () => digitsOf(wire.attributes.get("init") ?? "0'x"));
   return digits[bit] === "0" ? 0 : digits[bit] === "1" ? 1 : undefined;
 }
 
@@ -51,9 +50,7 @@ const operands = new WeakMap<Module, ReadonlySet<Wire>>();
 function isOperand(module: Module, wire: Wire): boolean {
   const readBy = ({ ports }: Cell): Wire[] =>
     [...ports].flatMap(([name, signal]) => (["D", "Q", "Y"].includes(name) ? [] : wiresOf(signal)));
-  const wires = operands.get(module) ?? new Set(module.cells.flatMap(readBy));
-  operands.set(module, wires);
-  return wires.has(wire);
+  return cached(operands, module, () => new Set(module.cells.flatMap(readBy))).has(wire);
 }
 
 /** Makes the latch of the graph that stores a bit, and lists it under its variable if that has a name. */

@@ -1,6 +1,6 @@
 // Fits a protocol's transaction declarations to one bus, and makes of them the probe that the checker samples: an
 // event for each transfer, and one for each time that a stall or the reset begins or ends.
-import { isPrebuilt, scopePath } from "../base/index.js";
+import { cached, isPrebuilt, scopePath } from "../base/index.js";
 import { type Binding, type Bus, shapeOf } from "../bind/index.js";
 import type { Probe } from "../check/index.js";
 import {
@@ -190,14 +190,12 @@ const samplings = new WeakMap<object, Map<string, Sampling | undefined>>();
 
 /** Undefined if the protocol declares no transaction that the bus has the signals for. */
 export function probeOf(bus: Bus<Signal>, detail: Detail): BusProbe | undefined {
-  const known = samplings.get(bus.file) ?? new Map<string, Sampling | undefined>();
-  samplings.set(bus.file, known);
+  const known = cached(samplings, bus.file, () => new Map<string, Sampling | undefined>());
   const key = JSON.stringify([detail, [...bus.sources.keys()].sort()]);
-  if (!known.has(key)) {
+  const sampling = cached(known, key, () => {
     const declarations = declarationsOf(bus).map((declaration) => withDetail(declaration, detail));
-    known.set(key, declarations.length > 0 ? planSampling(declarations) : undefined);
-  }
-  const sampling = known.get(key);
+    return declarations.length > 0 ? planSampling(declarations) : undefined;
+  });
   const name = isPrebuilt(bus.file) ? `probe ${bus.protocol} ${key}` : undefined;
   return sampling && { ...sampling, name, bus, binding: bindTo(bus, sampling.diagram) };
 }

@@ -333,24 +333,28 @@ export class RuleCode {
   }
 
   private count(routine: Routine, counter: number): void {
+    this.increase(routine, BASE, this.countersAt + 8 * counter);
+  }
+
+  private increase(routine: Routine, pointer: Word, offset: number): void {
     const { words } = this.kernel;
-    const at = this.countersAt + 8 * counter;
-    routine.set(at, words.arithmetic(Op.f64Add, words.loadDouble(BASE, at), words.double(1)));
+    const value = words.arithmetic(Op.f64Add, words.loadDouble(pointer, offset), words.double(1));
+    routine.store([{ pointer, offset, value }]);
   }
 
   private writeLatency(routine: Routine): void {
     const { latenciesAt: offset, kernel } = this;
     const { words } = kernel;
     const tell = (): void => routine.tell(Event.passed, this.index);
+    if (offset === undefined) {
+      tell();
+      return;
+    }
     const [start, end] = [0, 1].map((label) => words.loadDouble(BASE, this.stampsAt + 8 * STAMP_DOUBLES * label));
     const latency = words.arithmetic(Op.f64Sub, end, start);
-    if (offset === undefined) tell();
-    else
-      routine.when(words.atLeast(latency, words.double(COUNTED_LATENCIES)), tell, () => {
-        const pointer = words.sum("+", BASE, words.shift(words.truncated(latency), 3));
-        const value = words.arithmetic(Op.f64Add, words.loadDouble(pointer, offset), words.double(1));
-        routine.store([{ pointer, offset, value }]);
-      });
+    routine.when(words.atLeast(latency, words.double(COUNTED_LATENCIES)), tell, () =>
+      this.increase(routine, words.sum("+", BASE, words.shift(words.truncated(latency), 3)), offset),
+    );
   }
 
   private writeLongest(routine: Routine): void {

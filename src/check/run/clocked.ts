@@ -23,15 +23,8 @@ export class Clocked {
     readonly instance: Instance,
     readers: Readers,
   ) {
-    const { kernel, group, machine } = instance;
-    const slotsNamed = (names: readonly string[]): number[] => {
-      const slots: number[] = [];
-      for (let index = 0; index < names.length; index++) {
-        const source = group.sources.get(names[index]);
-        if (source) machine.slots.addSlots(source, slots);
-      }
-      return slots;
-    };
+    const { kernel } = instance;
+    const slotsNamed = (names: readonly string[]): number[] => instance.slotsNamed(names).map((each) => each[0]);
     const { resetSignals, otherSignals, asyncRegisters, bytes } = kernel.layout;
     this.resetSlots = slotsNamed(resetSignals);
     this.reset = readers.add(this.resetSlots);

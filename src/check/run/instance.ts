@@ -10,6 +10,7 @@ import { EVENT_DUMP_OFF } from "../probes.js";
 import type { Group } from "./groups.js";
 import type { Listener, Machine } from "./machine.js";
 import { Rule } from "./rule.js";
+import { slotsOf } from "./slots.js";
 import type { StepCode } from "./step-code.js";
 
 /** A rule that is still not checked this many steps after a gap is waiting for a reset, and the user should know. */
@@ -60,6 +61,17 @@ export class Instance implements Listener {
     const bindings = kernel.layout.rows ? [] : group.bindings;
     this.rules = bindings.map(
       (binding, index) => new Rule(binding, kernel.rules[index], machine, this.base, waiverOf(binding)),
+    );
+  }
+
+  /** Each slot that these of its signals lie in, with the mask of their bits in it. */
+  slotsNamed(names: readonly string[]): [slot: number, mask: number][] {
+    const { group, machine } = this;
+    return slotsOf(
+      names.flatMap((name) => {
+        const source = group.sources.get(name);
+        return source ? machine.slots.piecesOf(source) : [];
+      }),
     );
   }
 

@@ -1,5 +1,5 @@
 // Where the words of each signal that is read are kept, and how a bound name's bits are found among them.
-import { InputError, signalPath } from "../../base/index.js";
+import { cached, InputError, signalPath } from "../../base/index.js";
 import { type Binding, type Source, type Wire, wiresOf } from "../../bind/index.js";
 import { type Channel, MAX_SIGNAL_WIDTH, type Signal, slotCount, TAG_DUMP_ON } from "../../trace/index.js";
 import type { Piece } from "../kernel/state.js";
@@ -46,16 +46,7 @@ export class Slots {
 
   /** Most significant first. */
   piecesOf(source: Source<Signal>): readonly PlacedPiece[] {
-    return this.placed.get(source) ?? this.place(source);
-  }
-
-  /** Appends the slots that a source lies in. */
-  addSlots(source: Source<Signal>, slots: number[]): void {
-    const pieces = this.piecesOf(source);
-    for (let index = 0; index < pieces.length; index++) {
-      const { kind, slot, skew, width } = pieces[index];
-      for (let word = 0; kind !== "missing" && 32 * word < skew + width; word++) slots.push(slot + word);
-    }
+    return cached(this.placed, source, () => wiresOf(source).flatMap((wire) => this.piecesOfWire(wire)));
   }
 
   /** Values in which every bit is x. */
@@ -66,13 +57,6 @@ export class Slots {
       values[last] = values[last + 1] = -1 >>> -width;
     });
     return values;
-  }
-
-  private place(source: Source<Signal>): PlacedPiece[] {
-    const wires = wiresOf(source);
-    const pieces = wires.length === 1 ? this.piecesOfWire(wires[0]) : wires.flatMap((wire) => this.piecesOfWire(wire));
-    this.placed.set(source, pieces);
-    return pieces;
   }
 
   private piecesOfWire({ signal, select, inverted = false }: Wire<Signal>): PlacedPiece[] {

@@ -2,7 +2,6 @@
 import { Head } from "../kernel/addresses.js";
 import type { Instance } from "./instance.js";
 import type { Readers, Reading } from "./readers.js";
-import { slotsOf } from "./slots.js";
 import { LONGEST_UNITS, longestBound, ticksBetween } from "./times.js";
 
 export class Unclocked {
@@ -26,15 +25,10 @@ export class Unclocked {
     readonly instance: Instance,
     readers: Readers,
   ) {
-    const { kernel, group, machine } = instance;
+    const { kernel } = instance;
     this.units = kernel.options.units?.perTick ?? 1;
-    const slotsNamed = (names: readonly string[]): [slot: number, mask: number][] =>
-      names.flatMap((name) => {
-        const source = group.sources.get(name);
-        return source ? slotsOf(machine.slots.piecesOf(source)) : [];
-      });
-    const ofReset = slotsNamed(kernel.layout.resetSignals);
-    const slots = [...ofReset, ...slotsNamed(kernel.layout.otherSignals)];
+    const ofReset = instance.slotsNamed(kernel.layout.resetSignals);
+    const slots = [...ofReset, ...instance.slotsNamed(kernel.layout.otherSignals)];
     this.resetEnd = 6 * ofReset.length;
     this.reading = readers.add(slots.map(([slot]) => slot));
     this.seen = Int32Array.from(slots.flatMap(([slot, mask]) => [2 * slot, mask, 0, 2 * slot + 1, mask, 0]));

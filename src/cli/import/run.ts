@@ -1,5 +1,4 @@
 // Runs `rtd import`: writes the diagram, and prints the notes.
-
 import { resolve } from "node:path";
 import { InputError, printable, readText, writeWhole } from "../../base/index.js";
 import { IMPORT_LIMITS, type ImportOptions, importWaveDrom } from "../../wavedrom/index.js";

@@ -1,5 +1,4 @@
 // Runs `rtd render`: picks the diagrams, and writes them to a file, a folder or standard output.
-
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { InputError, nearestNames, readText, writeWhole } from "../../base/index.js";
